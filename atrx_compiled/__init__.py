@@ -30,7 +30,9 @@ HOT = """
     service.engine.state.holdings service.engine.state.order service.engine.state.series
     service.engine.state.strategy service.engine.state.timers service.engine.trading.amend
     service.engine.trading.child_reports service.engine.trading.incoming
-    service.engine.trading.quotes
+    service.engine.trading.quotes service.engine.trading.stops service.engine.state.stops
+    service.engine.protections.instructions service.engine.matching.reserve
+    service.engine.control.opening service.engine.control.opening_price
     service.gateway.gateway service.gateway.market_data service.gateway.members
     service.gateway.orders service.gateway.reporter service.gateway.reports
     service.gateway.subscriptions service.gateway.top_of_book

@@ -3,12 +3,14 @@
 The journal stores these as arrays: add fields only at the end, each with a default.
 """
 
+from service.engine.model import states
 from service.engine.model.new_order import Command as Command
 from service.engine.model.new_order import Leg as Leg
 from service.engine.model.new_order import NewOrder as NewOrder
 from service.engine.model.new_order import Record as Record
+from service.engine.model.new_order import Reserve as Reserve
 from service.engine.model.order_state import OrderState
-from service.engine.model.rules import Bands, Rules
+from service.engine.model.rules import Bands, RiskLimit, Rules
 
 UNCHANGED = -1  # as a size in an AwayQuote
 
@@ -58,6 +60,27 @@ class Refuse(Command, frozen=True):
     text: str
 
 
+class Part(Record, frozen=True):
+    """What one execution report told a member of a fill: all of it, a leg, or an allocated part."""
+
+    exec_id: str
+    quantity: int
+    price: int
+    leg: int = 0  # its place in a complex order's legs
+    memo: str = ""  # the clearing details, if they are no longer the order's
+
+
+class Allocate(Command, frozen=True):
+    """A member changes a fill's clearing details, or splits it."""
+
+    order_id: int
+    allocation_id: str
+    trade_id: int
+    fill: Part
+    parts: tuple[Part, ...]  # their ExecIDs are not yet known
+    ended: OrderState | None = None  # the order, if it is no longer open
+
+
 # From away markets
 
 
@@ -103,6 +126,9 @@ class AwayCorrection(Command, frozen=True):
     ended: OrderState | None = None  # the order, if it is no longer open
     problem: str = ""  # why the fill or the change cannot be known
     reach: int = 0  # the order's when the child left, if a replace or a reopening has changed it
+    trade_id: int = 0
+    parts: tuple[Part, ...] = ()  # as the member has the fill
+    by_operator: bool = False  # on the market's behalf
 
 
 # From the clock and the service
@@ -141,6 +167,13 @@ class SetDate(Command, frozen=True):
 
 class SetOpen(Command, frozen=True):
     is_open: bool
+    off_hours: str = states.CLOSED  # or pre-open, or post-close
+
+
+class CountOrders(Command, frozen=True):
+    """Whether orders count against risk limits. Members may load theirs before they do."""
+
+    counts: bool
 
 
 class PauseLegging(Command, frozen=True):
@@ -190,6 +223,31 @@ class ResolveChild(Command, frozen=True):
     price: int = 0
 
 
+class SetRiskLimits(Command, frozen=True):
+    firm: str
+    limits: tuple[RiskLimit, ...]
+
+
+class Party(Record, frozen=True):
+    """One order's fill in a trade, as it stands."""
+
+    order_id: int
+    exec_id: int  # of its first report
+    quantity: int
+    price: int
+    parts: tuple[Part, ...]
+    ended: OrderState | None = None  # the order, if it is no longer open
+
+
+class CorrectTrade(Command, frozen=True):
+    """Busts or corrects a trade here. It brings what the engine no longer holds."""
+
+    trade_id: int
+    quantity: int  # 0 for a bust
+    price: int
+    parties: tuple[Party, ...]
+
+
 class Clear(Command, frozen=True):
     """Back to an empty market, between tests."""
 
@@ -227,4 +285,8 @@ AnyCommand = (
     | ResolveChild
     | Clear
     | Note
+    | Allocate
+    | CountOrders
+    | SetRiskLimits
+    | CorrectTrade
 )

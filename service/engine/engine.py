@@ -7,15 +7,24 @@ from service.engine import commands as c
 from service.engine.auctions import flash
 from service.engine.complex import entry as complex_entry
 from service.engine.complex import resting as complex_resting
-from service.engine.control import operations, reopening, restore, starting
+from service.engine.control import opening, operations, reopening, restore, risk, starting
 from service.engine.events import NO_NBBO, AnyEvent, Rejected
 from service.engine.model.codes import RefusedError
 from service.engine.model.order_state import OrderState
 from service.engine.model.rules import Controls, Rules
 from service.engine.routing import feeds, locks
-from service.engine.state.exchange import Exchange
+from service.engine.state.exchange import Chore, Exchange
 from service.engine.state.series import Series
-from service.engine.trading import amend, child_reports, corrections, incoming, mass_cancels, quotes
+from service.engine.trading import (
+    amend,
+    busts,
+    child_reports,
+    corrections,
+    incoming,
+    mass_cancels,
+    quotes,
+    stops,
+)
 
 
 class Engine:
@@ -48,10 +57,15 @@ class Engine:
         exchange.now_us = now_us
         events = exchange.events = []
         chores = len(exchange.chores) - (type(command) is c.Continue)
+        exchange.events_counted = 0
         _dispatch(exchange, command)
+        if exchange.rates:
+            risk.count(exchange)
         # Half a mass cancel must not set off trades that the whole would not.
-        if exchange.disturbed and len(exchange.chores) <= max(chores, 0):
+        if (exchange.disturbed or exchange.due) and len(exchange.chores) <= max(chores, 0):
             _settle(exchange)
+            if exchange.due and not exchange.is_working_off:
+                exchange.begin(_work_off(exchange))
         return events
 
     def shelve(self) -> Iterator[None]:
@@ -125,6 +139,10 @@ def _dispatch(exchange: Exchange, command: c.AnyCommand) -> None:
         child_reports.resolve(exchange, command)
     elif type(command) is c.AwayCorrection:
         corrections.apply(exchange, command)
+    elif type(command) is c.CorrectTrade:
+        busts.correct(exchange, command)
+    elif type(command) is c.Allocate:
+        busts.allocate(exchange, command)
     elif type(command) is c.Start:
         exchange.begin(starting.start(exchange, command))
     elif type(command) is c.Watch:
@@ -138,6 +156,8 @@ def _dispatch(exchange: Exchange, command: c.AnyCommand) -> None:
 
 def _settle(exchange: Exchange) -> None:
     """Lets waiting interest act on every series that moved, until none is moving."""
+    if exchange.rates:
+        risk.count(exchange)
     while exchange.disturbed:
         moved: dict[str, Series] = {}
         while exchange.disturbed:
@@ -147,14 +167,38 @@ def _settle(exchange: Exchange) -> None:
                 _review(exchange, disturbed[symbol])
         if exchange.strategies and not exchange.connecting:
             complex_resting.review(exchange, list(moved.values()))
+        if exchange.rates:
+            risk.count(exchange)
+
+
+def _work_off(exchange: Exchange) -> Chore:
+    """Openings and triggered stops, each as if it were a command. There may be very many."""
+    exchange.is_working_off, looks = True, 0
+    while exchange.due:
+        if looks and 4 * len(exchange.events) + looks >= exchange.step_size:
+            yield
+            looks = 0
+            continue
+        series = exchange.due.popitem(last=False)[1]
+        looks += 1
+        if series.opening is not None:
+            opening.attempt(exchange, series)
+        elif (order := stops.release_next(exchange, series)) is not None:
+            incoming.work(exchange, order)
+        _settle(exchange)
+    exchange.is_working_off = False
 
 
 def _review(exchange: Exchange, series: Series) -> None:
+    if series.opening is not None:
+        exchange.due[series.symbol] = series
+        return
     if series.awaits or series.symbol in exchange.controls.unreviewed:
         reopening.review(exchange, series)
     if series.locking:
         locks.review(exchange, series)
     flash.review(exchange, series)
+    stops.review(exchange, series)
 
 
 def _reject(exchange: Exchange, order_id: int, session: str, name: str, why: RefusedError) -> None:

@@ -163,9 +163,9 @@ class LeftBook(Event, frozen=True):
 
 
 class FillCorrected(Event, frozen=True):
-    """An away market has busted a fill, or changed its price or lowered its size."""
+    """A fill has been busted, or has a new price or a lower size."""
 
-    child_id: str
+    child_id: str  # with `market`, empty for a trade here
     market: str
     quantity: int  # the fill as it now stands; 0 for a bust
     price: int
@@ -173,6 +173,7 @@ class FillCorrected(Event, frozen=True):
     previous_price: int
     cum_quantity: int
     cum_notional: int
+    legs: tuple[LegFill, ...] = ()  # taken back from a complex order
 
 
 class CorrectionRefused(Event, frozen=True):
@@ -181,6 +182,70 @@ class CorrectionRefused(Event, frozen=True):
     child_id: str
     market: str
     text: str
+
+
+class Queued(Event, frozen=True):
+    """It waits off the book."""
+
+    quantity: int
+    why: str  # for its stop, or for the opening
+
+
+class Released(Event, frozen=True):
+    """Its stop is reached, or the opening has left it marketable: it is worked as if new."""
+
+    quantity: int
+    why: str
+    reference: int
+    atr_limit: int
+
+
+class Repriced(Event, frozen=True):
+    price: int
+    facing: int  # the price that it would have locked or crossed
+
+
+class Refilled(Event, frozen=True):
+    quantity: int  # that it now shows
+    hidden: int
+
+
+class Imbalance(Event, frozen=True):
+    """The best opening price is outside the opening range. This is of no one order."""
+
+    symbol: str
+    price: int
+    quantity: int  # paired at that price
+    side: int
+    surplus: int
+    number: int
+
+
+class Opened(Event, frozen=True):
+    """This is of no one order. The opening's fills follow."""
+
+    symbol: str
+    price: int  # 0 with no trade
+    quantity: int
+    low: int  # the opening range; 0 for an end that it lacks
+    high: int
+    imbalances: int
+
+
+class LimitPassed(Event, frozen=True):
+    """This order, or its trade, took its firm past a risk limit."""
+
+    why: str
+    text: str
+    cancels: bool
+
+
+class Allocated(Event, frozen=True):
+    allocation_id: str
+    exec_id: str
+    quantity: int
+    price: int
+    parts: int
 
 
 AnyEvent = (
@@ -204,4 +269,12 @@ AnyEvent = (
     | LeftBook
     | FillCorrected
     | CorrectionRefused
+    | Queued
+    | Released
+    | Repriced
+    | Refilled
+    | Imbalance
+    | Opened
+    | LimitPassed
+    | Allocated
 )

@@ -4,7 +4,7 @@ from functools import partial
 
 from service.engine.commands import NewOrder
 from service.engine.events import FlashEnded, FlashStarted
-from service.engine.matching import allocation, matching
+from service.engine.matching import allocation, matching, reserve
 from service.engine.matching.allocation import Share
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
@@ -135,7 +135,12 @@ def _ahead_of(auction: Auction, price: int) -> Level:
             goes_first = resting.is_customer or (is_earlier and by_time)
         if goes_first or (by_time and ahead.size):  # in time order, so must all who are before it
             ahead.stack.append(resting)
-            ahead.size += resting.resting
+            ahead.size += resting.shown
+    if level is not None and ahead.size and not exposed.is_customer:
+        hidden = level.hidden_of_customers()
+        if hidden:  # which must go first, and itself follows all that is shown
+            ahead.stack, ahead.size = list(level.stack), level.size
+            ahead.hidden = level.hidden if by_time else hidden
     return ahead
 
 
@@ -180,16 +185,22 @@ def _trade(exchange: Exchange, auction: Auction, offers: list[Offer]) -> None:
             for response, price, size in offers
             if price == best
         ]
-        if level is not None and level.price == best:
-            interest += [(resting, resting.resting) for resting in level.stack]
+        level = level if level is not None and level.price == best else None
+        if level is not None:
+            interest += [(resting, resting.shown) for resting in level.stack]
         offers = [offer for offer in offers if offer[1] != best]
-        nbbo = series.nbbo()
-        for contra, size in allocation.in_flash(interest, order.leaves):
-            role = codes.MAKER if contra.resting else codes.RESPONSE
+        nbbo, shares = series.nbbo(), allocation.in_auction(interest, order.leaves)
+        left = order.leaves - sum([size for _, size in shares])
+        if left and level is not None and level.hidden:
+            shares += allocation.of_hidden(level, left, False)
+        for contra, size in shares:
+            role = codes.RESPONSE
             if contra.resting:
-                exchange.show(contra, contra.resting - size)
+                role = codes.MAKER if contra.shown else codes.HIDDEN
+                exchange.take(contra, size)
             exchange.fill(order, size, best, codes.FLASHED, nbbo, contra.id)
             exchange.fill(contra, size, best, role, nbbo, order.id)
+        reserve.refill(exchange)
 
 
 def _can_trade_at(exposed: Order, price: int) -> bool:

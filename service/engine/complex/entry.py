@@ -7,10 +7,11 @@ from service.engine.commands import Leg, NewOrder, Quote
 from service.engine.complex import trading
 from service.engine.events import Accepted
 from service.engine.matching import quote_sides
-from service.engine.model import codes
+from service.engine.model import codes, states
 from service.engine.model.codes import RefusedError
 from service.engine.model.prices import MAX_PRICE, NO_PRICE, UNLIMITED, dollars
 from service.engine.protections import checks
+from service.engine.protections.instructions import check_instructions
 from service.engine.state.exchange import Exchange
 from service.engine.state.order import limit_of
 from service.engine.state.series import Series
@@ -24,7 +25,7 @@ WIDEST_RATIO: Final = 3
 def receive(exchange: Exchange, terms: NewOrder) -> None:
     strategy = checked_strategy(exchange, terms.legs)
     check_trading(exchange, strategy, terms.session, terms.firm)
-    check_terms(exchange, terms)
+    check_terms(exchange, strategy, terms)
     check_least_price(terms)
     check_limit_price(exchange, strategy, terms)
     check_sweep(exchange, strategy, terms)
@@ -39,7 +40,7 @@ def receive_quote(exchange: Exchange, quote: Quote) -> None:
         check_trading(exchange, strategy, quote.session)
     sides = quote_sides.sides_of(exchange, quote)
     for terms in sides:
-        check_terms(exchange, terms)
+        check_terms(exchange, strategy, terms)
         check_least_price(terms)
         check_sweep(exchange, strategy, terms)
     if sides:
@@ -72,14 +73,15 @@ def check_trading(exchange: Exchange, strategy: Strategy, session: str, firm: st
         checks.check_trading(exchange, series, session, firm)
 
 
-def check_terms(exchange: Exchange, terms: NewOrder) -> None:
+def check_terms(exchange: Exchange, strategy: Strategy, terms: NewOrder) -> None:
     checks.check_quantity(exchange, terms.quantity)
     if terms.price is not None and abs(terms.price) > MAX_PRICE:
         raise RefusedError(codes.INVALID, f"the net price is beyond {dollars(MAX_PRICE)}")
     if terms.auction_id or terms.instructions & (codes.ISO | codes.SWEEP):
         text = "a complex order cannot be an ISO, a Sweep order or a Flash response"
         raise RefusedError(codes.INVALID, text)
-    checks.check_instructions(exchange, terms)
+    check_instructions(terms, exchange.controls.date)
+    checks.check_state(terms, trading.state_of(exchange, strategy), "the strategy")
 
 
 def check_least_price(terms: NewOrder) -> None:
@@ -108,7 +110,8 @@ def check_sweep(exchange: Exchange, strategy: Strategy, terms: NewOrder) -> None
 def check_limit_price(exchange: Exchange, strategy: Strategy, terms: NewOrder) -> None:
     flip = arrange(terms.legs)[1]
     best = strategy.local_best(-flip * terms.side)
-    if terms.price is not None and best is not None:
+    is_open = trading.state_of(exchange, strategy) == states.OPEN
+    if terms.price is not None and best is not None and is_open:
         checks.check_limit_price(exchange, terms.side, terms.price, flip * best)
 
 
@@ -124,7 +127,7 @@ def _enter(exchange: Exchange, terms: NewOrder, strategy: Strategy) -> None:
     order = ComplexOrder(terms, strategy)
     exchange.admit(order)
     exchange.emit(order, Accepted(order.id, order.nbbo(), NO_PRICE, NO_PRICE))
-    trading.work(exchange, order)
+    trading.enter(exchange, order)
 
 
 def _why_not_a_strategy(legs: tuple[Leg, ...]) -> str:

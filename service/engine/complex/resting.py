@@ -5,10 +5,12 @@ from heapq import heappop, heappush
 from service.engine.complex import trading
 from service.engine.complex.crossing import Crossing, in_line
 from service.engine.complex.plan import Plan
+from service.engine.events import Rested
 from service.engine.model import codes
 from service.engine.protections import price_levels
 from service.engine.protections.price_levels import Levels
 from service.engine.state.exchange import Exchange
+from service.engine.state.order import Order, time_of
 from service.engine.state.series import Series
 from service.engine.state.strategy import ComplexOrder, Strategy
 
@@ -21,13 +23,43 @@ def review(exchange: Exchange, moved: list[Series]) -> None:
     for series in moved:
         strategies.update(series.strategies)
     queue: Queue = []
+    opened: list[Order] = []
     for name in sorted(strategies):
         strategy = strategies[name]
         if strategy.awaits and all(leg.has_away_quote for leg in strategy.series):
             strategy.awaits = ""
         if all(exchange.can_trade(leg) for leg in strategy.series):
-            _look_at(exchange, strategy, queue)
+            if strategy.waiting and not strategy.awaits:
+                opened += _open(exchange, strategy)
+            if not strategy.waiting:
+                _look_at(exchange, strategy, queue)
     _leg_in_by_time(exchange, queue)
+    if opened:
+        _end_openings(exchange, list(strategies.values()), opened)
+
+
+def _open(exchange: Exchange, strategy: Strategy) -> list[Order]:
+    """Limit orders join the book with their times, and market orders then go first."""
+    strategy.is_opening = True
+    arrived = sorted(strategy.waiting.values(), key=time_of)
+    for order in arrived:
+        exchange.take_up(order)
+        if order.terms.price is not None:
+            exchange.emit(order, Rested(order.id, order.nbbo(), order.leaves, order.resting_price))
+            exchange.show(order, order.leaves)
+    for order in arrived:
+        if order.terms.price is None and isinstance(order, ComplexOrder):
+            trading.work(exchange, order)
+    return arrived
+
+
+def _end_openings(exchange: Exchange, strategies: list[Strategy], opened: list[Order]) -> None:
+    for strategy in strategies:
+        strategy.is_opening = False
+    for order in opened:
+        if order.is_open and order.terms.time_in_force == codes.OPG:
+            exchange.cancel(order, codes.OPENING_END, "as it was for the opening only")
+            exchange.disturb(order.series)  # the order behind it is now first in line
 
 
 def _leg_in_by_time(exchange: Exchange, queue: Queue) -> None:

@@ -3,12 +3,28 @@
 from service.engine.complex.crossing import Trade
 from service.engine.complex.plan import Plan
 from service.engine.events import ComplexFilled, LegFill
-from service.engine.matching import matching
-from service.engine.model import codes
+from service.engine.matching import matching, reserve
+from service.engine.model import codes, states
 from service.engine.model.prices import dollars
 from service.engine.protections import price_levels
 from service.engine.state.exchange import Exchange
-from service.engine.state.strategy import ComplexOrder
+from service.engine.state.strategy import ComplexOrder, Strategy
+
+
+def state_of(exchange: Exchange, strategy: Strategy) -> str:
+    """It is open once all its legs are, and the orders that waited for that have entered."""
+    for series in strategy.series:
+        if not exchange.can_trade(series):
+            return exchange.state_of(series)
+    return states.OPENING if strategy.waiting else states.OPEN
+
+
+def enter(exchange: Exchange, order: ComplexOrder) -> None:
+    if state_of(exchange, order.strategy) == states.OPEN:
+        work(exchange, order)
+    else:
+        exchange.stamp(order)
+        exchange.queue_for_opening(order)
 
 
 def work(exchange: Exchange, order: ComplexOrder) -> None:
@@ -21,7 +37,12 @@ def work(exchange: Exchange, order: ComplexOrder) -> None:
         code = codes.AON if order.has(codes.ALL_OR_NONE) else codes.FOK
         exchange.cancel(order, code, f"as our books cannot fill the whole order{within}")
         return
+    if order.terms.preferred:
+        for leg, series in enumerate(order.strategy.series):
+            facing = -order.strategy.leg_side(leg, order.side)
+            matching.note_preferred(exchange, order, series, facing)
     carry_out(exchange, order, intended)
+    exchange.preferred = []
     if not order.is_open:
         return
     if order.terms.price is None:
@@ -35,6 +56,7 @@ def work(exchange: Exchange, order: ComplexOrder) -> None:
 def carry_out(exchange: Exchange, order: ComplexOrder, intended: Plan) -> None:
     for trade in intended.trades:
         execute(exchange, trade)
+    reserve.refill(exchange)
     if intended.protection:
         exchange.cancel(order, codes.PLP, intended.protection)
 
@@ -42,8 +64,9 @@ def carry_out(exchange: Exchange, order: ComplexOrder, intended: Plan) -> None:
 def execute(exchange: Exchange, trade: Trade) -> None:
     order, contra = trade.order, trade.contra
     if contra is not None:
-        _fill(exchange, order, trade, codes.COMPLEX_TAKER, contra.id)
-        _fill(exchange, contra, trade, codes.COMPLEX_MAKER, order.id)
+        opening = codes.COMPLEX_OPENING if order.strategy.is_opening else ""
+        _fill(exchange, order, trade, opening or codes.COMPLEX_TAKER, contra.id)
+        _fill(exchange, contra, trade, opening or codes.COMPLEX_MAKER, order.id)
         return
     _fill(exchange, order, trade, codes.LEGGED_IN, 0)
     strategy = order.strategy
@@ -53,9 +76,9 @@ def execute(exchange: Exchange, trade: Trade) -> None:
         for price, quantity in trade.takes[leg]:
             level, nbbo = book.levels[-1], series.nbbo()
             for resting, size in matching.allocate(
-                exchange, series, level, quantity, leg_size, True
+                exchange, series, level, quantity, leg_size, True, order
             ):
-                exchange.show(resting, resting.resting - size)
+                exchange.take(resting, size)
                 exchange.fill(resting, size, price, codes.LEGGED_AGAINST, nbbo, order.id)
 
 

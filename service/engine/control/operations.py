@@ -1,12 +1,14 @@
 """What the operator and the schedule do to the market."""
 
 from service.engine import commands as c
-from service.engine.control import calendar, reopening
-from service.engine.model import codes
+from service.engine.control import calendar, reopening, risk
+from service.engine.model import codes, states
+from service.engine.model.codes import RefusedError
+from service.engine.model.prices import NO_PRICE
 from service.engine.model.rules import Controls
 from service.engine.routing import feeds
-from service.engine.state.exchange import Chore, Exchange
-from service.engine.state.order import Order
+from service.engine.state.exchange import Exchange
+from service.engine.state.rates import rates_under
 from service.engine.state.series import Series
 from service.engine.trading import amend, child_reports, mass_cancels
 
@@ -18,8 +20,9 @@ def apply(exchange: Exchange, command: c.AnyCommand) -> None:
         _set_member(controls.halted, command.symbol, command.halted)
         _trading_changed(exchange, stopped, "as trading was halted during its Flash")
     elif isinstance(command, c.SetOpen):
+        _check_transition(controls.hours, states.OPEN if command.is_open else command.off_hours)
         stopped = _stopped(exchange)
-        controls.is_open = command.is_open
+        controls.is_open, controls.off_hours = command.is_open, command.off_hours
         _trading_changed(exchange, stopped, "as the market closed during its Flash")
     elif isinstance(command, c.PauseLegging):
         exchange.connecting = command.paused
@@ -30,7 +33,13 @@ def apply(exchange: Exchange, command: c.AnyCommand) -> None:
     elif isinstance(command, c.Kill):
         _set_member(controls.killed, command.firm, command.killed)
         if command.killed:
-            exchange.begin(pull_killed(exchange, command.firm))
+            exchange.begin(mass_cancels.pull_killed(exchange, command.firm))
+        else:
+            risk.lift(exchange, command.firm)
+    elif isinstance(command, c.SetRiskLimits):
+        risk.set_limits(exchange, command)
+    elif isinstance(command, c.CountOrders):
+        controls.counts_orders = command.counts
     elif isinstance(command, c.SetAtr):
         controls.atr[command.category] = exchange.atr_bands[command.category] = command.bands
     elif isinstance(command, c.SetPriceLevels):
@@ -46,15 +55,21 @@ def apply(exchange: Exchange, command: c.AnyCommand) -> None:
     exchange.controls_changed = True
 
 
+def _check_transition(hours: str, wanted: str) -> None:
+    if wanted != hours and wanted not in states.TRANSITIONS[hours]:
+        raise RefusedError(codes.INVALID, f"the market cannot go from {hours} to {wanted}")
+
+
 def _stopped(exchange: Exchange) -> list[Series]:
-    return [series for series in exchange.watched.values() if not exchange.can_trade(series)]
+    return [series for series in exchange.watched.values() if exchange.is_stopped(series)]
 
 
 def _trading_changed(exchange: Exchange, were_stopped: list[Series], why: str) -> None:
     exposed = [each.order for each in exchange.auctions.values()]
     stopped = [order for order in exposed if not exchange.can_trade(order.series)]
     amend.pull_all(exchange, stopped, codes.OPERATOR, why)
-    reopening.reopen(exchange, [series for series in were_stopped if exchange.can_trade(series)])
+    reopening.reopen(exchange, [each for each in were_stopped if not exchange.is_stopped(each)])
+    exchange.begin(mass_cancels.pull_add_liquidity(exchange))
     _disturb_all(exchange)
 
 
@@ -63,16 +78,10 @@ def _disturb_all(exchange: Exchange) -> None:
         exchange.disturb(series)
 
 
-def pull_killed(exchange: Exchange, firm: str) -> Chore:
-    def is_the_firms(order: Order) -> bool:
-        return exchange.firm_behind(order.terms) == firm
-
-    why = f"by firm {firm}'s kill switch"
-    return mass_cancels.pull_where(exchange, is_the_firms, codes.OPERATOR, why)
-
-
 def _clear(exchange: Exchange) -> None:
     exchange.chores.clear()
+    exchange.due.clear()
+    exchange.is_working_off = False
     everything = list(exchange.orders.values())
     amend.pull_all(exchange, everything, codes.OPERATOR, "as the market was reset")
     for child in list(exchange.children.values()):
@@ -80,6 +89,11 @@ def _clear(exchange: Exchange) -> None:
         child_reports.resolve(exchange, c.ResolveChild(child.child_id))
     controls = exchange.controls
     exchange.controls = Controls(controls.rules, controls.date, controls.is_open)
+    exchange.controls.off_hours = controls.off_hours
+    exchange.controls.counts_orders = controls.counts_orders
+    exchange.rates = rates_under(exchange.controls)
+    for series in exchange.series.values():
+        series.opening, series.last_sale = None, NO_PRICE
     exchange.atr_bands = dict(controls.rules.atr)
     for name, market in exchange.markets.items():
         feeds.clear(exchange, market)

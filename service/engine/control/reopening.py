@@ -2,22 +2,36 @@
 
 from functools import partial
 
+from service.engine.control import opening
 from service.engine.model import codes
 from service.engine.model.prices import NO_PRICE, UNLIMITED, dollars, tighter
 from service.engine.protections import atr
 from service.engine.routing import locks
 from service.engine.state.exchange import Exchange
-from service.engine.state.order import Order
+from service.engine.state.order import Order, time_of
 from service.engine.state.series import Series
 from service.engine.trading import amend, incoming
 
 
 def reopen(exchange: Exchange, reopened: list[Series]) -> None:
+    by_auction: list[Series] = []
     for series in reopened:
-        if exchange.markets and series.holds_orders:
+        # Orders may have waited since before the auction was turned off.
+        is_auctioned = exchange.rules.opening_auction and series.holds_orders
+        if is_auctioned or series.waiting or series.symbol in exchange.controls.unopened:
+            by_auction.append(series)
+        elif exchange.markets and series.holds_orders:
             exchange.controls.unreviewed.add(series.symbol)
         exchange.disturb(series)
+    opening.begin(exchange, by_auction)
     await_quotes(exchange, reopened)
+
+
+def resume(exchange: Exchange, in_use: list[Series]) -> None:
+    """After a restart, what had not yet opened starts its opening afresh."""
+    unopened = exchange.controls.unopened
+    opening.begin(exchange, [each for each in in_use if each.waiting or each.symbol in unopened])
+    await_quotes(exchange, in_use)
 
 
 def await_quotes(exchange: Exchange, reopened: list[Series]) -> None:
@@ -45,7 +59,7 @@ def review(exchange: Exchange, series: Series) -> None:
         exchange.controls.unreviewed.discard(series.symbol)
         exchange.reviewed.append(series.symbol)
     again: list[Order] = []
-    for order in sorted(locking, key=_time):
+    for order in sorted(locking, key=time_of):
         if order.routing is not None or order.has(codes.QUOTE | codes.ISO):
             away = dollars(series.away(-order.side).best)
             why = f"as {dollars(order.limit)} would reopen locking or crossing {away} away"
@@ -76,10 +90,6 @@ def _locking(series: Series, side: int) -> list[Order]:
             break
         found += level.stack
     return found
-
-
-def _time(order: Order) -> int:
-    return order.priority
 
 
 def _end_wait(exchange: Exchange, timer: str, waiting: list[Series]) -> None:

@@ -9,10 +9,11 @@ from typing import Final
 from msgspec import structs
 
 from service.engine.auctions import flash
+from service.engine.model import codes
 from service.engine.model.order_state import Child, OrderState
 from service.engine.state.away import Claim
 from service.engine.state.exchange import Exchange
-from service.engine.state.order import Order
+from service.engine.state.order import Order, time_of
 from service.engine.state.series import Auction
 from service.engine.state.timers import Timers
 from service.engine.trading.stored_orders import order_from
@@ -31,12 +32,17 @@ def take_apart(exchange: Exchange, states: list[OrderState]) -> Iterator[None]:
         auction.responses.clear()
         auction.order.auction = None
     books = [book for each in exchange.strategies.values() for book in (each.bids, each.offers)]
+    for strategy in exchange.strategies.values():
+        strategy.waiting = {}
+    exchange.add_liquidity.clear()
+    exchange.due.clear()
     for index in (exchange.quotes, exchange.strategies, exchange.series_by_class, exchange.watched):
         index.clear()
     while exchange.series or books:
         if not books:
             series = exchange.series.popitem()[1]
             series.strategies, series.locking, series.auctions = {}, {}, []
+            series.waiting, series.stops = {}, None
             books = [series.bids, series.offers]
         book = books.pop()
         book.best = None
@@ -77,6 +83,7 @@ def restore(exchange: Exchange, states: list[OrderState]) -> Iterator[None]:
     Away quotes and timers are not stored: the markets quote again, and Start ends auctions.
     """
     states.reverse()
+    triggered: list[Order] = []
     while states:
         if len(states) % _AT_A_TIME == 0:
             yield
@@ -85,7 +92,11 @@ def restore(exchange: Exchange, states: list[OrderState]) -> Iterator[None]:
         exchange.admit(order)
         exchange.last_priority = max(exchange.last_priority, order.priority)
         if state.resting:
-            order.book.show(order, state.resting)
+            order.book.show(order, state.resting, state.hidden)
+        if state.waits == codes.TRIGGERED:
+            triggered.append(order)
+        elif state.waits:
+            exchange.set_aside(order, state.waits)
         if state.routing is not None:
             for child in state.routing.children:
                 _put_out(exchange, order, child)
@@ -97,6 +108,8 @@ def restore(exchange: Exchange, states: list[OrderState]) -> Iterator[None]:
         elif state.terms.auction_id:
             order.auction = exchange.auctions[state.terms.auction_id]
             order.auction.responses[state.terms.session] = order
+    for order in sorted(triggered, key=time_of):
+        exchange.set_aside(order, codes.TRIGGERED)
 
 
 def _put_out(exchange: Exchange, order: Order, child: Child) -> None:

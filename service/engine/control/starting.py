@@ -1,7 +1,7 @@
 """What a start does to the orders and settings that outlived the last process, or the last day."""
 
 from service.engine.commands import Start
-from service.engine.control import calendar, operations, reopening
+from service.engine.control import calendar, reopening
 from service.engine.model import codes
 from service.engine.model.rules import Controls, Rules
 from service.engine.routing import router
@@ -28,6 +28,11 @@ def controls_under(controls: Controls, rules: Rules) -> Controls:
         controls.unreviewed,
         controls.day_is_ending,
         controls.cancelling,
+        controls.unopened,
+        controls.off_hours,
+        controls.blocked,
+        controls.risk_limits if old.risk_groups == rules.risk_groups else {},
+        controls.counts_orders,
     )
 
 
@@ -53,18 +58,22 @@ def start(exchange: Exchange, command: Start) -> Chore:
         exchange, lost_its_connection, codes.DISCONNECT, "as its connection ended"
     )
     for firm in sorted(controls.killed):
-        yield from operations.pull_killed(exchange, firm)
+        yield from mass_cancels.pull_killed(exchange, firm)
     is_new_day, controls.date = command.date > controls.date, max(command.date, controls.date)
     yield from calendar.expire(exchange)
     in_use = list(exchange.watched.values())
-    controls.unreviewed.intersection_update([each.symbol for each in in_use if each.holds_orders])
-    begin = reopening.reopen if is_new_day else reopening.await_quotes
+    with_orders = [each.symbol for each in in_use if each.holds_orders]
+    controls.unreviewed.intersection_update(with_orders)
+    controls.unopened.intersection_update(with_orders)
+    begin = reopening.reopen if is_new_day else reopening.resume
     yield from calendar.over_series(exchange, begin, in_use)
+    yield from mass_cancels.pull_add_liquidity(exchange)
     for child in exchange.children.values():
         if not child.in_doubt:
             router.watch(exchange, child)
     exchange.controls_changed = True
     exchange.disturbed.clear()
+    exchange.due.clear()
 
 
 def _cancels_on_restart(order: Order) -> bool:

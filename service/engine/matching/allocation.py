@@ -1,6 +1,5 @@
 """Who trades with an incoming order at one price, and for how much."""
 
-from service.engine.model.rules import Rules
 from service.engine.state.book import Level, pro_rata_rank
 from service.engine.state.order import Order
 
@@ -12,51 +11,68 @@ def by_time(level: Level, quantity: int) -> list[Share]:
     for order in reversed(level.stack):
         if quantity == 0:
             break
-        size = min(quantity, order.resting)
-        shares.append((order, size))
+        size = min(quantity, order.shown)
+        if size:
+            shares.append((order, size))
         quantity -= size
     return shares
 
 
 def pro_rata(
-    level: Level, quantity: int, primary: Order | None, incoming_size: int, rules: Rules
+    level: Level, quantity: int, entitled: Order | None, percents: tuple[int, ...]
 ) -> list[Share]:
-    """Priority Customers by time, the Primary Market Maker's entitlement, then size pro-rata.
+    """Of shown size: Priority Customers by time, a market maker's entitlement, then pro-rata.
 
-    `primary` is the Primary Market Maker's quote, if it is here and this price is the NBBO.
+    `entitled` is a quote here, and `percents` are its share against one, two or more others.
     """
     shares: list[Share] = []
     orders, unserved, at = level.stack, level.size, len(level.stack) - 1
     while quantity and at >= 0 and orders[at].is_customer:
-        size = min(quantity, orders[at].resting)
-        shares.append((orders[at], size))
+        size = min(quantity, orders[at].shown)
+        if size:
+            shares.append((orders[at], size))
         quantity -= size
-        unserved -= orders[at].resting
+        unserved -= orders[at].shown
         at -= 1
 
-    if quantity and primary is not None:
-        others = at  # of the `at + 1` who are left, one is the Primary Market Maker
-        size = _entitlement(primary.resting, quantity, unserved, others, incoming_size, rules)
-        shares.append((primary, size))
+    if quantity and entitled is not None:
+        others = at  # of the `at + 1` who are left, one is the market maker
+        while not orders[at - others].shown:  # a reserve order that awaits its refill
+            others -= 1
+        size = _entitlement(entitled.shown, quantity, unserved, others, percents)
+        shares.append((entitled, size))
         quantity -= size
-        unserved -= primary.resting
+        unserved -= entitled.shown
 
     while quantity and at >= 0:
         order = orders[at]
-        if order is not primary:
-            size = _pro_rata_share(quantity, order.resting, unserved)
+        if order is not entitled:
+            size = _pro_rata_share(quantity, order.shown, unserved)
             shares.append((order, size))
             quantity -= size
-            unserved -= order.resting
+            unserved -= order.shown
         at -= 1
     return shares
 
 
-def in_flash(interest: list[Share], quantity: int) -> list[Share]:
-    """Responses and book interest together: Priority Customers by time, then size pro-rata."""
+def of_hidden(level: Level, quantity: int, in_time_order: bool) -> list[Share]:
+    """Once all that is shown has traded."""
+    interest = [(order, order.hidden) for order in reversed(level.stack) if order.hidden]
+    if not in_time_order:
+        return in_auction(interest, quantity)
+    shares: list[Share] = []
+    for order, size in interest:
+        if quantity:
+            shares.append((order, min(quantity, size)))
+            quantity -= shares[-1][1]
+    return shares
+
+
+def in_auction(interest: list[Share], quantity: int) -> list[Share]:
+    """Priority Customers by time, then size pro-rata."""
     shares: list[Share] = []
     unserved = sum([size for _, size in interest])
-    for order, size in sorted(interest, key=_flash_rank):
+    for order, size in sorted(interest, key=_rank):
         if quantity == 0:
             break
         share = (
@@ -68,16 +84,16 @@ def in_flash(interest: list[Share], quantity: int) -> list[Share]:
     return shares
 
 
-def _flash_rank(interest: Share) -> int:
+def _rank(interest: Share) -> int:
     return pro_rata_rank(interest[0], interest[1])
 
 
 def _entitlement(
-    size: int, quantity: int, total: int, others: int, incoming_size: int, rules: Rules
+    size: int, quantity: int, total: int, others: int, percents: tuple[int, ...]
 ) -> int:
-    if incoming_size <= rules.small_order_size or others == 0:
+    if others == 0:
         return min(quantity, size)
-    percent = rules.entitlement_percent[min(others, 3) - 1]
+    percent = percents[min(others, len(percents)) - 1]
     entitled = max(_pro_rata_share(quantity, size, total), _ceil(quantity * percent, 100))
     beyond_the_others = quantity - (total - size)
     return min(size, max(entitled, beyond_the_others))

@@ -11,6 +11,7 @@ GTC: Final = "GTC"
 GTD: Final = "GTD"
 IOC: Final = "IOC"
 FOK: Final = "FOK"
+OPG: Final = "OPG"  # opening-only
 
 # Capacity, numbered as members send it
 CUSTOMER: Final = 0  # a Priority Customer
@@ -38,6 +39,14 @@ KEEP_ON_RESTART: Final = 64  # the default, said aloud
 QUOTE: Final = 128  # one side of a market maker's quote
 LEGS_INSIDE_AWAY: Final = 256
 CANCEL_AFTER_FLASH: Final = 512  # with DO_NOT_ROUTE: even a balance that could rest
+ADD_LIQUIDITY: Final = 1024
+REPRICE: Final = 2048  # with ADD_LIQUIDITY: rather than cancel
+DIRECTED: Final = 4096  # no market maker takes these, so it trades as any other
+
+# What an order waits for, off the book
+FOR_STOP: Final = "stop"
+TRIGGERED: Final = "triggered"  # its turn
+FOR_OPENING: Final = "opening"
 
 # An order's part in a trade
 MAKER: Final = "maker"
@@ -50,6 +59,9 @@ COMPLEX_MAKER: Final = "complex_maker"
 COMPLEX_TAKER: Final = "complex_taker"
 LEGGED_IN: Final = "legged_in"
 LEGGED_AGAINST: Final = "legged_against"
+HIDDEN: Final = "hidden"  # a maker's size in reserve
+OPENING: Final = "opening"
+COMPLEX_OPENING: Final = "complex_opening"
 
 # Why a balance was cancelled; IOC and FOK are reasons too
 ATR: Final = "ATR"
@@ -65,8 +77,18 @@ DISCONNECT: Final = "DISCONNECT"
 RESTART: Final = "RESTART"
 EXPIRED: Final = "EXPIRED"
 OPERATOR: Final = "OPERATOR"
+STOP: Final = "STOP"
+POST_ONLY: Final = "ADD_LIQUIDITY"
+OPENING_END: Final = "OPENING_END"
+SELF_TRADE: Final = "SELF_TRADE"
 
-# What an away market did to a fill
+# What market-wide risk protection counts
+ORDERS: Final = "orders"
+COMPLEX_ORDERS: Final = "complex_orders"
+CONTRACTS: Final = "contracts"
+COMPLEX_CONTRACTS: Final = "complex_contracts"
+
+# What an away market or an operator did to a fill
 BUST: Final = "BUST"
 CORRECTION: Final = "CORRECTION"
 

@@ -17,6 +17,12 @@ class Leg(Record, frozen=True):
     open_close: str = ""
 
 
+class Reserve(Record, frozen=True):
+    shown: int
+    after_each_trade: bool = False  # else it refills once what it shows is used up
+    variation: int = 0  # the most by which a refill differs from `shown`
+
+
 class Command(Record, frozen=True, tag=True):
     pass
 
@@ -40,6 +46,9 @@ class NewOrder(Command, frozen=True):
     auction_id: str = ""  # makes it a Flash response
     legs: tuple[Leg, ...] = ()
     firm: str = ""  # that it is entered for, if not the session's own
+    stop_price: int = 0
+    reserve: Reserve | None = None
+    preferred: str = ""  # a market maker's id
 
 
 def terms_of_legs(legs: tuple[Leg, ...]) -> list[tuple[str, int, int]]:

@@ -63,6 +63,9 @@ class OrderState(Record, frozen=True):
     limit_was_raised: bool = False  # the ATR limit, to the smallest increment
     lock: Lock | None = None
     earlier: tuple[int, int] | None = None  # the quantity and notional filled before today
+    hidden: int = 0  # of what is resting
+    waits: str = ""  # for what, off the book
+    repriced: int = 0  # the limit of an add-liquidity order, if it is not the member's
 
     @property
     def leaves(self) -> int:

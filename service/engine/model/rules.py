@@ -2,6 +2,7 @@
 
 from msgspec import Struct, field
 
+from service.engine.model import states
 from service.engine.model.codes import ALL_PENNY, NON_PENNY, PENNY, PRO_RATA
 
 # (lowest reference price, amount) in cents, in rising order from a reference of 0.
@@ -19,6 +20,18 @@ class ClassRules(Struct, frozen=True):
     price_levels: int = 5
     expiries: tuple[int, ...] = ()  # empty: any
     strikes: tuple[int, ...] = ()  # empty: any
+
+
+class RiskLimit(Struct, frozen=True):
+    kind: str  # what it counts
+    most: int
+    interval_ms: int
+    cancels: bool  # the firm's orders, besides blocking new ones
+
+
+class RiskGroup(Struct, frozen=True):
+    firms: tuple[str, ...]
+    limits: tuple[RiskLimit, ...]
 
 
 class Rules(Struct, frozen=True):
@@ -44,6 +57,10 @@ class Rules(Struct, frozen=True):
     opening_wait_ms: int = 5000
     max_strategies: int = 100_000
     max_counterparties: int = 0  # of one arriving order; 0 for no limit
+    opening_auction: bool = False
+    makers: dict[str, str] = {}  # sessions, by the id that preferenced orders name
+    no_self_trade: tuple[str, ...] = ()  # sessions
+    risk_groups: tuple[RiskGroup, ...] = ()
 
 
 class Cancelling(Struct, frozen=True):
@@ -68,3 +85,12 @@ class Controls(Struct):
     # What a restart must finish.
     day_is_ending: bool = False
     cancelling: list[Cancelling] = []
+    unopened: set[str] = set()  # series that await their opening auction
+    off_hours: str = states.CLOSED  # the market's hours while it is not open
+    blocked: dict[str, str] = {}  # firms that have passed a risk limit, and which
+    risk_limits: dict[str, tuple[RiskLimit, ...]] = {}  # by firm, in place of its group's
+    counts_orders: bool = True  # against risk limits
+
+    @property
+    def hours(self) -> str:
+        return states.OPEN if self.is_open else self.off_hours

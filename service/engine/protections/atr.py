@@ -11,10 +11,22 @@ def set_on_receipt(exchange: Exchange, order: Order) -> None:
     """The reference price is the NBO for a buy and the NBB for a sell."""
     order.reference = order.series.national_best(-order.side)
     if order.reference == NO_PRICE or order.has(codes.ALL_OR_NONE):
-        order.reference = order.atr_limit = NO_PRICE
-        order.limit_was_raised = False
+        clear(order)
     else:
         _set_range(exchange, order, order.reference)
+
+
+def clear(order: Order) -> None:
+    order.reference = order.atr_limit = NO_PRICE
+    order.limit_was_raised = False
+
+
+def amount_at(exchange: Exchange, category: str, reference: int) -> int:
+    amount = 0
+    for lowest_reference, band_amount in exchange.atr_bands[category]:
+        if reference >= lowest_reference:
+            amount = band_amount
+    return amount
 
 
 def review_at_routing(exchange: Exchange, order: Order, traded_in_flash: bool) -> None:
@@ -63,11 +75,7 @@ def _limit_from(exchange: Exchange, order: Order, reference: int) -> int:
 
 def _filed_limit(exchange: Exchange, order: Order, reference: int) -> int:
     """The reference price plus the category's amount for a buy, less it for a sell."""
-    amount = 0
-    for lowest_reference, band_amount in exchange.atr_bands[order.series.category]:
-        if reference >= lowest_reference:
-            amount = band_amount
-    return reference + order.side * amount
+    return reference + order.side * amount_at(exchange, order.series.category, reference)
 
 
 def _raised(order: Order, reference: int, limit: int) -> int:

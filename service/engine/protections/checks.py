@@ -1,9 +1,10 @@
 """What an order must satisfy to be accepted. Each check raises RefusedError or changes nothing."""
 
 from service.engine.commands import NewOrder
-from service.engine.model import codes
+from service.engine.model import codes, states
 from service.engine.model.codes import RefusedError
 from service.engine.model.prices import MAX_PRICE, MAX_QUANTITY, NO_PRICE, dollars, increment
+from service.engine.protections.instructions import check_instructions, is_special
 from service.engine.protections.reserve import has_room
 from service.engine.state.exchange import Exchange
 from service.engine.state.order import limit_of
@@ -12,7 +13,8 @@ from service.engine.state.series import Series
 
 def check_order(exchange: Exchange, series: Series, terms: NewOrder) -> None:
     check_terms(exchange, series, terms)
-    check_price_protections(exchange, series, terms)
+    if not terms.stop_price:
+        check_price_protections(exchange, series, terms)
     check_room(exchange, terms.session, 1)
     if not series.is_watched:
         check_room_for_series(exchange, terms.session, [series])
@@ -46,18 +48,36 @@ def check_terms(exchange: Exchange, series: Series, terms: NewOrder) -> None:
     check_quantity(exchange, terms.quantity)
     if terms.price is not None:
         check_price(series, terms.price)
-    if terms.instructions or terms.time_in_force == codes.GTD:
-        check_instructions(exchange, terms)
+    if is_special(terms):
+        if terms.stop_price:
+            check_price(series, terms.stop_price, "stop price")
+        check_instructions(terms, exchange.controls.date)
+        check_state(terms, exchange.state_of(series), series.symbol)
 
 
 def check_trading(exchange: Exchange, series: Series, session: str, firm: str = "") -> None:
     controls = exchange.controls
-    if not controls.is_open:
+    if not exchange.can_trade(series) and not exchange.takes_orders(series):
+        if exchange.state_of(series) == states.HALTED:
+            raise RefusedError(codes.HALTED, f"trading in {series.symbol} is halted")
         raise RefusedError(codes.CLOSED, "the market is closed")
-    if exchange.is_halted(series):
-        raise RefusedError(codes.HALTED, f"trading in {series.symbol} is halted")
-    if controls.killed and (firm := firm or exchange.firm_of(session)) in controls.killed:
-        raise RefusedError(codes.KILLED, f"the kill switch is on for firm {firm}")
+    if controls.killed or controls.blocked:
+        firm = firm or exchange.firm_of(session)
+        if firm in controls.killed or firm in controls.blocked:
+            why = f", as {controls.blocked[firm]}" if firm in controls.blocked else ""
+            raise RefusedError(codes.KILLED, f"the kill switch is on for firm {firm}{why}")
+
+
+def check_state(terms: NewOrder, state: str, name: str) -> None:
+    """Some orders need continuous trading, and one kind needs an opening still to come."""
+    if state == states.OPEN:
+        if terms.time_in_force == codes.OPG:
+            text = f"an opening-only order needs an opening to come, and {name} is trading"
+            raise RefusedError(codes.TOO_LATE, text)
+    elif terms.time_in_force in (codes.IOC, codes.FOK) or terms.instructions & codes.ADD_LIQUIDITY:
+        kind = "add-liquidity" if terms.time_in_force == codes.DAY else terms.time_in_force
+        code = codes.HALTED if state == states.HALTED else codes.CLOSED
+        raise RefusedError(code, f"{kind} orders need continuous trading, and {name} is {state}")
 
 
 def check_quantity(exchange: Exchange, quantity: int) -> None:
@@ -66,37 +86,19 @@ def check_quantity(exchange: Exchange, quantity: int) -> None:
         raise RefusedError(codes.SIZE, f"quantity {quantity} is not from 1 to {largest}")
 
 
-def check_price(series: Series, price: int) -> None:
+def check_price(series: Series, price: int, name: str = "price") -> None:
     if not 0 < price <= MAX_PRICE:
-        text = f"price {dollars(price)} is not from 0.01 to {dollars(MAX_PRICE)}"
+        text = f"{name} {dollars(price)} is not from 0.01 to {dollars(MAX_PRICE)}"
         raise RefusedError(codes.INVALID, text)
     step = increment(series.category, price)
     if price % step:
-        text = f"price {dollars(price)} is not a multiple of the increment, {dollars(step)}"
+        text = f"{name} {dollars(price)} is not a multiple of the increment, {dollars(step)}"
         raise RefusedError(codes.INCREMENT, text)
 
 
-def check_instructions(exchange: Exchange, terms: NewOrder) -> None:
-    given, is_ioc = terms.instructions, terms.time_in_force == codes.IOC
-    problem = ""
-    if terms.time_in_force == codes.GTD and terms.expire_date < exchange.controls.date:
-        problem = f"expire date {terms.expire_date} is before {exchange.controls.date}"
-    elif given & codes.SWEEP:
-        if terms.price is None or not is_ioc:
-            problem = "a Sweep order must be a limit IOC"
-        elif given & (codes.ALL_OR_NONE | codes.ISO | codes.DO_NOT_ROUTE):
-            problem = "a Sweep order cannot be All-or-None, an ISO or Do-Not-Route"
-    elif given & codes.ALL_OR_NONE and not is_ioc:
-        problem = "an All-or-None order must be IOC"
-    elif given & codes.ISO and terms.price is None:
-        problem = "an ISO must be a limit order"
-    elif given & codes.SKIP_FLASH and terms.capacity in (codes.CUSTOMER, codes.PROFESSIONAL):
-        problem = f"a {codes.CAPACITIES[terms.capacity]} order cannot opt out of the Flash"
-    if problem:
-        raise RefusedError(codes.INVALID, problem)
-
-
 def check_price_protections(exchange: Exchange, series: Series, terms: NewOrder) -> None:
+    if not exchange.can_trade(series):
+        return  # the opening range protects it
     check_sweep(exchange, series, terms)
     price = terms.price
     if price is None:

@@ -22,11 +22,17 @@ def pro_rata_rank(order: Order, size: int) -> int:
 class Level:
     def __init__(self, price: int) -> None:
         self.price = price
-        self.size = 0
+        self.size = 0  # that is shown
+        self.hidden = 0
         self.stack: list[Order] = []  # the first in line is last, so a trade moves few others
 
     def has_customer(self) -> bool:
         return any(order.is_customer for order in self.stack)
+
+    def hidden_of_customers(self) -> int:
+        if not self.hidden:
+            return 0
+        return sum([order.hidden for order in self.stack if order.is_customer])
 
     def place_of(self, rank: int) -> int:
         # Compiled, this is faster than `bisect`, whose key would box each rank.
@@ -47,8 +53,8 @@ class BookSide:
         self.levels: list[Level] = []  # worst price first: the best changes most
         self.best: Level | None = None
 
-    def show(self, order: Order, size: int) -> None:
-        """Sets the size that an order shows at its limit; 0 takes it off the book."""
+    def show(self, order: Order, size: int, hidden: int) -> None:
+        """Sets an order's size at its limit, and how much of that is hidden. 0 takes it off."""
         at = self._place_of(order.limit)
         if at == len(self.levels) or self.levels[at].price != order.limit:
             self.levels.insert(at, Level(order.limit))
@@ -56,10 +62,11 @@ class BookSide:
         orders = level.stack
         if order.resting:
             orders.pop(level.place_of(order.rank))
-        level.size += size - order.resting
-        order.resting = size
+        level.size += size - hidden - order.shown
+        level.hidden += hidden - order.hidden
+        order.resting, order.hidden = size, hidden
         if size:
-            order.rank = order.priority if self.by_time else pro_rata_rank(order, size)
+            order.rank = order.priority if self.by_time else pro_rata_rank(order, size - hidden)
             place = level.place_of(order.rank)
             orders[place:place] = [order]  # one memmove, where `insert` shifts one by one
         elif not orders:
@@ -72,7 +79,7 @@ class BookSide:
         for level in reversed(self.levels):
             if total >= enough or self.side * level.price < self.side * worst:
                 break
-            total += level.size
+            total += level.size + level.hidden
         return total
 
     def orders_up_to(self, worst: int, quantity: int) -> int:
@@ -82,7 +89,7 @@ class BookSide:
             if quantity <= 0 or self.side * level.price < self.side * worst:
                 break
             count += min(len(level.stack), quantity)
-            quantity -= level.size
+            quantity -= level.size + level.hidden
         return count
 
     def _place_of(self, price: int) -> int:

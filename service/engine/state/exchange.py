@@ -1,11 +1,11 @@
 """The engine's state, and the few ways in which the rules change an order."""
 
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Iterator
 
 from service.engine.commands import CancelMany, NewOrder
-from service.engine.events import AnyEvent, Cancelled, Filled, Nbbo, Rested
-from service.engine.model import codes
+from service.engine.events import AnyEvent, Cancelled, CancelPending, Filled, Nbbo, Queued, Rested
+from service.engine.model import codes, states
 from service.engine.model.codes import RefusedError
 from service.engine.model.contract import Contract, parse_occ
 from service.engine.model.order_state import Child
@@ -13,7 +13,9 @@ from service.engine.model.rules import Bands, ClassRules, Controls
 from service.engine.state.away import Claim, Links
 from service.engine.state.holdings import Firm, Holdings
 from service.engine.state.order import Order
+from service.engine.state.rates import rates_under
 from service.engine.state.series import Auction, Series
+from service.engine.state.stops import Stops
 from service.engine.state.strategy import ComplexOrder, Strategy
 from service.engine.state.timers import Timers
 
@@ -42,6 +44,10 @@ class Exchange:
         self.step_size = 2000  # the orders that one step of a chore may cancel
         self.orders: dict[int, Order] = {}  # the open ones, oldest first
         self.quotes: dict[tuple[str, str, int], Order] = {}  # by session, symbol and side
+        self.makers: set[str] = set()  # the sessions that have quoted
+        self.add_liquidity: dict[int, Order] = {}  # the open orders of that kind
+        self.no_self_trade = set(self.rules.no_self_trade)
+        self.rates = rates_under(controls)  # by firm
         self.strategies: dict[str, Strategy] = {}  # those with open orders
         self.connecting = False  # to the away markets, or leaving them
         self.auctions: dict[str, Auction] = {}
@@ -52,10 +58,15 @@ class Exchange:
         self.last_priority = 0
         self.now_us = 0
         self.events: list[AnyEvent] = []
+        self.events_counted = 0  # against risk limits
+        self.traded_reserves: dict[int, Order] = {}  # that may need a refill
+        self.preferred: list[tuple[Order, Order]] = []  # an arriving order, and its maker's quote
+        self.due: OrderedDict[str, Series] = OrderedDict()  # to open, or with triggered stops
+        self.is_working_off = False  # a chore sees to those
         self.disturbed: dict[str, Series] = {}  # waiting interest must look at these again
         self.touched: dict[int, Order] = {}  # since the journal last asked
         self.restated: dict[int, Order] = {}  # changed in that time, but with no event
-        self.reviewed: list[str] = []  # taken out of `controls.unreviewed` in that time
+        self.reviewed: list[str] = []  # reviewed or opened in that time
         self.controls_changed = False
         self.moved: dict[str, Series] | None = None  # since market data last asked, if it does
 
@@ -118,8 +129,21 @@ class Exchange:
         halted = self.controls.halted
         return bool(halted) and (series.symbol in halted or series.contract.root in halted)
 
+    def is_stopped(self, series: Series) -> bool:
+        return not self.controls.is_open or not series.is_listed or self.is_halted(series)
+
     def can_trade(self, series: Series) -> bool:
-        return self.controls.is_open and series.is_listed and not self.is_halted(series)
+        return series.opening is None and not self.is_stopped(series)
+
+    def state_of(self, series: Series) -> str:
+        hours = self.controls.hours if series.is_listed else states.CLOSED
+        return states.of_series(hours, self.is_halted(series), series.opening is not None)
+
+    def takes_orders(self, series: Series) -> bool:
+        state = self.state_of(series)
+        if state == states.HALTED:
+            return self.rules.opening_auction
+        return state not in (states.POST_CLOSE, states.CLOSED)
 
     def disturb(self, series: Series) -> None:
         """Its prices may have changed."""
@@ -129,6 +153,8 @@ class Exchange:
             or series.strategies
             or series.locking
             or series.awaits
+            or series.opening is not None
+            or series.has_stops_to_review
             or (unreviewed and series.symbol in unreviewed)
         ):
             self.disturbed[series.symbol] = series
@@ -171,6 +197,9 @@ class Exchange:
             holdings.firm.series += self.watch(order.series)
         if order.has(codes.QUOTE):
             self.quotes[order.terms.session, order.instrument, order.side] = order
+            self.makers.add(order.terms.session)
+        elif order.has(codes.ADD_LIQUIDITY):
+            self.add_liquidity[order.id] = order
         if isinstance(order, ComplexOrder):
             self._join_strategy(order.strategy, holdings.firm)
 
@@ -184,11 +213,57 @@ class Exchange:
         order.priority = self.last_priority
 
     def show(self, order: Order, size: int) -> None:
-        order.book.show(order, size)
+        """Sets its size on the book. A reserve order that shrinks loses hidden size first."""
+        reserve, shown = order.terms.reserve, size
+        if reserve is not None:
+            shown = max(order.shown, reserve.shown) if size > order.resting else order.shown
+        self._place(order, size, max(0, size - shown))
+
+    def take(self, order: Order, quantity: int) -> None:
+        """For a trade, which takes shown size first."""
+        left = order.resting - quantity
+        self._place(order, left, min(order.hidden, left))
+        if order.hidden:
+            self.traded_reserves[order.id] = order
+
+    def _place(self, order: Order, size: int, hidden: int) -> None:
+        order.book.show(order, size, hidden)
         if order.lock is not None and not size:
             self.unlock(order)
         if not isinstance(order, ComplexOrder):
             self.disturb(order.series)
+
+    def set_aside(self, order: Order, waits: str) -> None:
+        """It waits off the book until `take_up`."""
+        order.waits, series = waits, order.series
+        if waits == codes.FOR_OPENING:
+            order.opening_queue[order.id] = order
+            return
+        stops = series.stops = series.stops or Stops()
+        stops.count += 1
+        if waits == codes.TRIGGERED:
+            stops.triggered[order.id] = order
+        else:
+            stops.of(order.side).add(order)
+
+    def take_up(self, order: Order) -> None:
+        waits, order.waits, stops = order.waits, "", order.series.stops
+        if waits == codes.FOR_OPENING:
+            del order.opening_queue[order.id]
+            self.disturb(order.series)
+        elif stops is not None:
+            if waits == codes.TRIGGERED:
+                del stops.triggered[order.id]
+            else:
+                stops.of(order.side).remove(order)
+            stops.count -= 1
+            if not stops.count:
+                order.series.stops = None
+
+    def queue_for_opening(self, order: Order) -> None:
+        self.set_aside(order, codes.FOR_OPENING)
+        self.emit(order, Queued(order.id, order.nbbo(), order.leaves, codes.FOR_OPENING))
+        self.disturb(order.series)
 
     def unlock(self, order: Order) -> None:
         order.lock = None
@@ -196,7 +271,7 @@ class Exchange:
 
     def rest(self, order: Order, quantity: int) -> None:
         """Quantity that joins a part already resting takes that part's time."""
-        self.emit(order, Rested(order.id, order.nbbo(), quantity, order.terms.price or 0))
+        self.emit(order, Rested(order.id, order.nbbo(), quantity, order.resting_price))
         if not order.resting:
             self.stamp(order)
         self.show(order, order.resting + quantity)
@@ -217,6 +292,11 @@ class Exchange:
         self.emit(
             order, Filled(order.id, nbbo, quantity, price, role, cum, notional, contra_id, market)
         )
+        if not market:
+            series = order.series
+            series.last_sale = price
+            if series.stops is not None and series.stops.note_trade(price):
+                self.disturbed[series.symbol] = series
         if order.leaves == 0:
             self.close(order)
 
@@ -228,12 +308,29 @@ class Exchange:
             self.show(order, 0)
         self.close(order)
 
+    def withdraw(self, order: Order, code: str, why: str, request_id: str = "") -> None:
+        """Cancels at once or, with children out, pulls the local balance and waits for them."""
+        routing = order.routing
+        if routing is None:
+            self.cancel(order, code, why, request_id)
+            return
+        routing.cancel_code, routing.cancel_why, routing.request_id = code, why, request_id
+        routed = sum([child.quantity - child.filled for child in routing.children])
+        self.emit(order, CancelPending(order.id, order.nbbo(), request_id, routed))
+        if order.resting:
+            routing.held += order.resting
+            self.show(order, 0)
+
     def close(self, order: Order) -> None:
         order.is_open = False
+        if order.waits:
+            self.take_up(order)
         del self.orders[order.id]
         self.holdings[order.terms.session].remove_one(self.orders)
         if order.has(codes.QUOTE):
             del self.quotes[order.terms.session, order.instrument, order.side]
+        elif order.has(codes.ADD_LIQUIDITY):
+            del self.add_liquidity[order.id]
         if isinstance(order, ComplexOrder):
             self._leave_strategy(order.strategy)
 

@@ -1,7 +1,7 @@
 """One side of a leg's book as it would stand after the trades planned so far."""
 
 from service.engine.model.prices import NO_PRICE
-from service.engine.state.book import BookSide
+from service.engine.state.book import BookSide, Level
 
 Take = tuple[int, int]  # a price, and the contracts taken there
 
@@ -18,15 +18,18 @@ class LegView:
 
     @property
     def size(self) -> int:
-        return self._book.levels[self._at].size - self._taken if self._at >= 0 else 0
+        return _whole(self._book.levels[self._at]) - self._taken if self._at >= 0 else 0
 
     def to_clear_customers(self) -> int:
         """How many contracts must trade before no Priority Customer is left at the best price."""
         if self._at < 0:
             return 0
-        passed = through_last_customer = 0
-        for order in reversed(self._book.levels[self._at].stack):
-            passed += order.resting
+        level, passed, through_last_customer = self._book.levels[self._at], 0, 0
+        if hidden := level.hidden_of_customers():
+            before = level.hidden if self._book.by_time else hidden
+            return max(0, level.size + before - self._taken)
+        for order in reversed(level.stack):
+            passed += order.shown
             if order.is_customer:
                 through_last_customer = passed
             elif not self._book.by_time:
@@ -39,7 +42,7 @@ class LegView:
         at, taken = self._at, self._taken
         while quantity and at >= 0:
             level = self._book.levels[at]
-            size = min(quantity, level.size - taken)
+            size = min(quantity, _whole(level) - taken)
             takes.append((level.price, size))
             quantity -= size
             at, taken = at - 1, 0
@@ -47,6 +50,10 @@ class LegView:
 
     def take(self, quantity: int) -> None:
         self._taken += quantity
-        while self._at >= 0 and self._taken >= self._book.levels[self._at].size:
-            self._taken -= self._book.levels[self._at].size
+        while self._at >= 0 and self._taken >= _whole(self._book.levels[self._at]):
+            self._taken -= _whole(self._book.levels[self._at])
             self._at -= 1
+
+
+def _whole(level: Level) -> int:
+    return level.size + level.hidden

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from service.engine.commands import CancelMany, NewOrder
 from service.engine.events import Nbbo
-from service.engine.model.codes import CUSTOMER, QUOTE
+from service.engine.model.codes import CUSTOMER, QUOTE, REPRICE
 from service.engine.model.order_state import LegState, Lock, OrderState, Routing
 from service.engine.model.prices import NO_PRICE, UNLIMITED, tighter
 
@@ -28,7 +28,9 @@ class Order:
         self.filled = 0
         self.notional = 0
         self.busted = 0  # filled once, and never open again
-        self.resting = 0  # the size that it shows on the book
+        self.resting = 0  # its size on the book
+        self.hidden = 0  # of that
+        self.waits = ""  # for what, off the book
         self.priority = 0  # its time on the book: lower is earlier
         self.rank = 0  # its place at its price; the book sets it
         self.reference = NO_PRICE
@@ -45,6 +47,10 @@ class Order:
         return self.quantity - self.filled - self.busted
 
     @property
+    def shown(self) -> int:
+        return self.resting - self.hidden
+
+    @property
     def reach(self) -> int:
         """The worst price that it may trade at: the tighter of its limit and its ATR limit."""
         if self.atr_limit == NO_PRICE:
@@ -58,6 +64,14 @@ class Order:
     @property
     def first_expiry(self) -> int:
         return self.series.contract.expiry
+
+    @property
+    def opening_queue(self) -> "dict[int, Order]":
+        return self.series.waiting
+
+    @property
+    def resting_price(self) -> int:
+        return self.limit
 
     def nbbo(self) -> Nbbo:
         return self.series.nbbo()
@@ -117,9 +131,16 @@ class Order:
             self.limit_was_raised,
             self.lock,
             self.earlier,
+            self.hidden,
+            self.waits,
+            self.limit if self.has(REPRICE) and self.limit != self.terms.price else NO_PRICE,
         )
 
 
 def limit_of(terms: NewOrder) -> int:
     price = terms.price
     return terms.side * UNLIMITED if price is None else price
+
+
+def time_of(order: Order) -> int:
+    return order.priority

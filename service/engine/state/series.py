@@ -10,6 +10,7 @@ from service.engine.model.rules import ClassRules
 from service.engine.state.away import AwaySide, Links
 from service.engine.state.book import BookSide
 from service.engine.state.order import Order
+from service.engine.state.stops import Stops
 
 if TYPE_CHECKING:
     from service.engine.state.strategy import Strategy
@@ -26,6 +27,15 @@ class Auction:
         self.ends_us = ends_us
         self.priority = priority  # orders on the book up to this one were there before it
         self.responses: dict[str, Order] = {}  # by session
+
+
+class Opening:
+    """How far a series' opening auction has come."""
+
+    def __init__(self) -> None:
+        self.has_waited = False  # for a market to open on
+        self.imbalances = 0
+        self.is_paused = False  # after an imbalance
 
 
 class Series:
@@ -45,6 +55,10 @@ class Series:
         self.locking: dict[int, Order] = {}  # orders that we rested through an away quote
         self.awaits = ""  # the timer, while its review waits for the markets' first quotes
         self.heard = 0  # a bit for each side of each market whose quote that review has seen
+        self.opening: Opening | None = None
+        self.waiting: dict[int, Order] = {}  # for the opening
+        self.stops: Stops | None = None
+        self.last_sale = NO_PRICE
 
     def book(self, side: int) -> BookSide:
         return self.bids if side == BUY else self.offers
@@ -54,11 +68,20 @@ class Series:
 
     @property
     def holds_orders(self) -> bool:
-        return self.bids.best is not None or self.offers.best is not None
+        return self.bids.best is not None or self.offers.best is not None or bool(self.waiting)
 
     @property
     def has_away_quote(self) -> bool:
         return self.away_bids.best != NO_PRICE or self.away_offers.best != NO_PRICE
+
+    @property
+    def has_stops_to_review(self) -> bool:
+        stops = self.stops
+        return stops is not None and (
+            stops.buys.is_reached_by(self.local_best(BUY))
+            or stops.sells.is_reached_by(self.local_best(SELL))
+            or bool(stops.triggered)
+        )
 
     def local_best(self, side: int) -> int:
         level = self.book(side).best

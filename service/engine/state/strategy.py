@@ -42,6 +42,8 @@ class Strategy:
         self.open_orders = 0
         self.firm = Firm()  # that it counts against
         self.awaits = ""  # the timer, while its resting orders wait for the legs' away quotes
+        self.waiting: dict[int, Order] = {}  # for its legs to open
+        self.is_opening = False  # within the command in which those enter
 
     def book(self, side: int) -> BookSide:
         return self.bids if side == BUY else self.offers
@@ -96,6 +98,14 @@ class ComplexOrder(Order):
     @property
     def first_expiry(self) -> int:
         return min([series.contract.expiry for series in self.strategy.series])
+
+    @property
+    def opening_queue(self) -> dict[int, Order]:
+        return self.strategy.waiting
+
+    @property
+    def resting_price(self) -> int:
+        return self.terms.price or 0
 
     def nbbo(self) -> Nbbo:
         """The net of the legs' NBBOs, for the legs as written."""

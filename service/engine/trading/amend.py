@@ -1,20 +1,24 @@
 """Cancelling and replacing."""
 
+from typing import Final
+
 from msgspec import structs
 
 from service.engine.auctions import flash
 from service.engine.commands import Cancel, Leg, NewOrder
 from service.engine.complex import entry as complex_entry
 from service.engine.complex import trading as complex_trading
-from service.engine.events import NO_NBBO, CancelPending, Replaced, RequestRefused
+from service.engine.events import NO_NBBO, Replaced, RequestRefused
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.engine.model.new_order import terms_of_legs
-from service.engine.protections import atr, checks
+from service.engine.protections import checks
 from service.engine.state.exchange import Exchange
 from service.engine.state.order import Order
 from service.engine.state.strategy import ComplexOrder
 from service.engine.trading import incoming
+
+_ADDING: Final = codes.ADD_LIQUIDITY | codes.REPRICE
 
 
 def cancel(exchange: Exchange, request: Cancel) -> None:
@@ -36,18 +40,8 @@ def pull_all(exchange: Exchange, orders: list[Order], code: str, why: str) -> No
 
 
 def pull(exchange: Exchange, order: Order, code: str, why: str, request_id: str) -> None:
-    """Cancels at once or, with children out, pulls the local balance and waits for them."""
     flash.withdraw(exchange, order)
-    routing = order.routing
-    if routing is None:
-        exchange.cancel(order, code, why, request_id)
-        return
-    routing.cancel_code, routing.cancel_why, routing.request_id = code, why, request_id
-    routed = sum([child.quantity - child.filled for child in routing.children])
-    exchange.emit(order, CancelPending(order.id, order.nbbo(), request_id, routed))
-    if order.resting:
-        routing.held += order.resting
-        exchange.show(order, 0)
+    exchange.withdraw(order, code, why, request_id)
 
 
 def replace(exchange: Exchange, terms: NewOrder) -> None:
@@ -71,15 +65,20 @@ def replace(exchange: Exchange, terms: NewOrder) -> None:
     stays = keeps_priority and not (order.auction is not None and _shuns_flash(terms))
     leaves = terms.quantity - order.filled - order.busted
     was_inside_away = order.has(codes.LEGS_INSIDE_AWAY)
+    is_stop, limit = order.waits == codes.FOR_STOP, order.limit
     if not stays:
         flash.withdraw(exchange, order)
+        if order.waits:
+            exchange.take_up(order)
     elif order.auction is not None:
         order.auction.quantity = leaves
     if order.resting:
         exchange.show(order, leaves if stays else 0)
     order.amend(structs.replace(terms, legs=_restated(order.terms.legs, terms.legs)))
+    if stays:
+        order.limit = limit  # it may have been repriced
     if not keeps_priority and not isinstance(order, ComplexOrder):
-        atr.set_on_receipt(exchange, order)
+        incoming.set_range(exchange, order, is_stop)
     exchange.emit(
         order,
         Replaced(
@@ -96,13 +95,16 @@ def replace(exchange: Exchange, terms: NewOrder) -> None:
         ),
     )
     if stays:
-        if was_inside_away and not order.has(codes.LEGS_INSIDE_AWAY):
+        if order.resting and terms.time_in_force == codes.OPG:
+            exchange.show(order, 0)
+            exchange.queue_for_opening(order)
+        elif was_inside_away and not order.has(codes.LEGS_INSIDE_AWAY):
             exchange.disturb(order.series)  # it may now meet orders that it rested against
         return
     if isinstance(order, ComplexOrder):
-        complex_trading.work(exchange, order)
+        complex_trading.enter(exchange, order)
     else:
-        incoming.work(exchange, order)
+        incoming.enter(exchange, order, is_stop)
 
 
 def _restated(old: tuple[Leg, ...], new: tuple[Leg, ...]) -> tuple[Leg, ...]:
@@ -119,7 +121,9 @@ def _keeps_priority(order: Order, terms: NewOrder) -> bool:
     return (
         terms.price == order.terms.price
         and terms.quantity <= order.quantity
-        and terms.time_in_force not in (codes.IOC, codes.FOK)
+        and (terms.time_in_force not in (codes.IOC, codes.FOK) or order.waits == codes.FOR_STOP)
+        and (terms.stop_price == order.terms.stop_price or order.waits != codes.FOR_STOP)
+        and terms.reserve == order.terms.reserve
     )
 
 
@@ -142,14 +146,17 @@ def _check_replace(exchange: Exchange, order: Order, new: NewOrder) -> None:
         ("series", old.symbol != new.symbol),
         ("capacity", old.capacity != new.capacity),
         ("All-or-None", (old.instructions ^ new.instructions) & codes.ALL_OR_NONE != 0),
+        ("add-liquidity instruction", (old.instructions ^ new.instructions) & _ADDING != 0),
     ):
         if changed:
             raise RefusedError(codes.INVALID, f"a replace cannot change the order's {name}")
+    if old.stop_price or new.stop_price:
+        _check_stop(order, new)
     enters_again = new.quantity > order.filled + order.busted and not _keeps_priority(order, new)
     if new.legs:
         strategy = complex_entry.checked_strategy(exchange, new.legs)
         complex_entry.check_trading(exchange, strategy, new.session, new.firm)
-        complex_entry.check_terms(exchange, new)
+        complex_entry.check_terms(exchange, strategy, new)
         if enters_again:
             complex_entry.check_least_price(new)
             complex_entry.check_sweep(exchange, strategy, new)
@@ -157,8 +164,17 @@ def _check_replace(exchange: Exchange, order: Order, new: NewOrder) -> None:
     else:
         series = exchange.listed(new.symbol)
         checks.check_terms(exchange, series, new)
-        if enters_again:
+        if enters_again and order.waits != codes.FOR_STOP:
             checks.check_price_protections(exchange, series, new)
+
+
+def _check_stop(order: Order, new: NewOrder) -> None:
+    """Once it has been triggered, a replace may repeat its stop price or leave it out."""
+    stop = order.terms.stop_price
+    if not stop or (order.waits == codes.FOR_STOP and not new.stop_price):
+        raise RefusedError(codes.INVALID, "a replace can neither add nor remove a stop price")
+    if order.waits != codes.FOR_STOP and new.stop_price not in (0, stop):
+        raise RefusedError(codes.TOO_LATE, "its stop has been triggered, and cannot be changed")
 
 
 def _refuse_as_ended(exchange: Exchange, order_id: int, request_id: str, is_replace: bool) -> None:

@@ -47,6 +47,8 @@ def _why_bad(order: Order, change: AwayCorrection) -> str:
         return ""
     if not 0 < price <= MAX_PRICE:
         return f"it changes a fill's price to {dollars(price)}"
+    if change.by_operator:
+        return ""
     side, reach = order.side, change.reach or order.reach
     if side * price > max(side * change.previous_price, side * reach):
         return f"it changes a fill's price to {dollars(price)}, beyond {dollars(reach)}"

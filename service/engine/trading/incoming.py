@@ -9,6 +9,7 @@ from service.engine.protections import atr, checks
 from service.engine.routing import router
 from service.engine.state.exchange import Exchange
 from service.engine.state.order import Order
+from service.engine.trading import add_liquidity, stops
 
 
 def receive(exchange: Exchange, terms: NewOrder) -> None:
@@ -16,25 +17,53 @@ def receive(exchange: Exchange, terms: NewOrder) -> None:
     checks.check_order(exchange, series, terms)
     auction = flash.auction_for(exchange, series, terms) if terms.auction_id else None
     order = Order(terms, series, series.book(terms.side))
-    accept(exchange, order)
+    is_stop = terms.stop_price != 0
+    accept(exchange, order, is_stop)
     if auction is None:
-        work(exchange, order)
+        enter(exchange, order, is_stop)
     else:
         flash.respond(exchange, auction, order)
 
 
-def accept(exchange: Exchange, order: Order) -> None:
-    atr.set_on_receipt(exchange, order)
+def accept(exchange: Exchange, order: Order, is_stop: bool) -> None:
+    set_range(exchange, order, is_stop)
     exchange.admit(order)
     exchange.emit(order, Accepted(order.id, order.nbbo(), order.reference, order.atr_limit))
 
 
+def set_range(exchange: Exchange, order: Order, is_stop: bool) -> None:
+    """An order that must wait gets its range when it is released."""
+    if is_stop or not exchange.can_trade(order.series):
+        atr.clear(order)
+    else:
+        atr.set_on_receipt(exchange, order)
+
+
+def enter(exchange: Exchange, order: Order, is_stop: bool) -> None:
+    if is_stop:
+        stops.hold(exchange, order)
+    elif exchange.can_trade(order.series):
+        work(exchange, order)
+    else:
+        exchange.stamp(order)
+        exchange.queue_for_opening(order)
+
+
 def work(exchange: Exchange, order: Order) -> None:
     """For an order that has its range and is nowhere yet."""
-    if order.has(codes.ALL_OR_NONE) or order.terms.time_in_force == codes.FOK:
-        _fill_whole_or_cancel(exchange, order)
+    if order.has(codes.ADD_LIQUIDITY):
+        add_liquidity.work(exchange, order)
         return
+    is_whole = order.has(codes.ALL_OR_NONE) or order.terms.time_in_force == codes.FOK
+    if is_whole and not matching.can_fill(exchange, order):
+        code = codes.AON if order.has(codes.ALL_OR_NONE) else codes.FOK
+        matching.cancel_balance(exchange, order, code)
+        return
+    if order.terms.preferred:
+        matching.note_preferred(exchange, order, order.series, -order.side)
     balance = flash.trade_here(exchange, order, order.leaves)
+    if exchange.preferred:
+        exchange.preferred = []
     if balance == 0:
         return
     if order.has(codes.ISO) or not order.reaches(order.series.away(-order.side).best):
@@ -49,12 +78,3 @@ def work(exchange: Exchange, order: Order) -> None:
         matching.cancel_balance(exchange, order, codes.DNR)
     else:
         router.route(exchange, order, False, flash.trade_here)
-
-
-def _fill_whole_or_cancel(exchange: Exchange, order: Order) -> None:
-    book = order.series.book(-order.side)
-    if book.size_up_to(matching.worst_local_price(order), order.leaves) >= order.leaves:
-        flash.trade_here(exchange, order, order.leaves)
-    else:
-        code = codes.AON if order.has(codes.ALL_OR_NONE) else codes.FOK
-        matching.cancel_balance(exchange, order, code)

@@ -6,6 +6,7 @@ from typing import Final
 from msgspec.structs import astuple
 
 from service.engine.commands import CancelMany
+from service.engine.model import codes
 from service.engine.model.codes import BUY, SELL
 from service.engine.model.contract import parse_occ
 from service.engine.model.rules import Cancelling
@@ -49,6 +50,23 @@ def carry_out(exchange: Exchange, cancelling: Cancelling) -> Chore:
 
 def pull_where(exchange: Exchange, test: Callable[[Order], bool], code: str, why: str) -> Chore:
     return _pull(exchange, list(exchange.orders), test, code, why)
+
+
+def pull_killed(exchange: Exchange, firm: str) -> Chore:
+    def is_the_firms(order: Order) -> bool:
+        return exchange.firm_behind(order.terms) == firm
+
+    return pull_where(exchange, is_the_firms, codes.OPERATOR, f"by firm {firm}'s kill switch")
+
+
+def pull_add_liquidity(exchange: Exchange) -> Chore:
+    """They need continuous trading."""
+
+    def is_stopped(order: Order) -> bool:
+        return not exchange.can_trade(order.series)
+
+    why = "as its series left continuous trading"
+    return _pull(exchange, list(exchange.add_liquidity), is_stopped, codes.POST_ONLY, why)
 
 
 def _candidates(exchange: Exchange, request: CancelMany) -> list[int]:

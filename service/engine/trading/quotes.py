@@ -24,9 +24,17 @@ def receive(exchange: Exchange, quote: Quote) -> None:
     quote_sides.withdraw(exchange, quote.session, series.symbol)
     for terms in sides:
         order = Order(terms, series, series.book(terms.side))
-        incoming.accept(exchange, order)
-        balance = flash.trade_here(exchange, order, order.leaves)
-        if balance and order.reaches(series.away(-order.side).best):
-            matching.cancel_balance(exchange, order, codes.LOCKED)
-        elif balance:
-            matching.finish(exchange, order, balance)
+        incoming.accept(exchange, order, False)
+        if exchange.can_trade(series):
+            work(exchange, order)
+        else:
+            exchange.stamp(order)
+            exchange.queue_for_opening(order)
+
+
+def work(exchange: Exchange, order: Order) -> None:
+    balance = flash.trade_here(exchange, order, order.leaves)
+    if balance and order.reaches(order.series.away(-order.side).best):
+        matching.cancel_balance(exchange, order, codes.LOCKED)
+    elif balance:
+        matching.finish(exchange, order, balance)
