@@ -37,6 +37,7 @@ HOT = """
     service.gateway.orders service.gateway.reporter service.gateway.reports
     service.gateway.subscriptions service.gateway.top_of_book
     service.journal.index service.journal.journal service.journal.undelivered
+    service.journal.pairing
     service.markets.children service.markets.feed service.markets.market service.markets.reports
     service.runtime.decision_log
     service.sequencer

@@ -1366,6 +1366,117 @@
     </group>
    </group>
   </message>
+  <message name="Allocation" msgtype="J" msgcat="app">
+   <field name="AllocID" required="Y" />
+   <field name="AllocTransType" required="Y" />
+   <field name="RefAllocID" required="N" />
+   <field name="AllocLinkID" required="N" />
+   <field name="AllocLinkType" required="N" />
+   <group name="NoOrders" required="N">
+    <field name="ClOrdID" required="N" />
+    <field name="OrderID" required="N" />
+    <field name="SecondaryOrderID" required="N" />
+    <field name="ListID" required="N" />
+    <field name="WaveNo" required="N" />
+   </group>
+   <group name="NoExecs" required="N">
+    <field name="LastShares" required="N" />
+    <field name="ExecID" required="N" />
+    <field name="LastPx" required="N" />
+    <field name="LastCapacity" required="N" />
+   </group>
+   <field name="Side" required="Y" />
+   <field name="Symbol" required="Y" />
+   <field name="SymbolSfx" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="IDSource" required="N" />
+   <field name="SecurityType" required="N" />
+   <field name="MaturityMonthYear" required="N" />
+   <field name="MaturityDay" required="N" />
+   <field name="PutOrCall" required="N" />
+   <field name="StrikePrice" required="N" />
+   <field name="OptAttribute" required="N" />
+   <field name="ContractMultiplier" required="N" />
+   <field name="CouponRate" required="N" />
+   <field name="SecurityExchange" required="N" />
+   <field name="Issuer" required="N" />
+   <field name="EncodedIssuerLen" required="N" />
+   <field name="EncodedIssuer" required="N" />
+   <field name="SecurityDesc" required="N" />
+   <field name="EncodedSecurityDescLen" required="N" />
+   <field name="EncodedSecurityDesc" required="N" />
+   <field name="Shares" required="Y" />
+   <field name="LastMkt" required="N" />
+   <field name="TradingSessionID" required="N" />
+   <field name="AvgPx" required="N" />
+   <field name="Currency" required="N" />
+   <field name="AvgPrxPrecision" required="N" />
+   <field name="TradeDate" required="N" />
+   <field name="TransactTime" required="N" />
+   <field name="SettlmntTyp" required="N" />
+   <field name="FutSettDate" required="N" />
+   <field name="GrossTradeAmt" required="N" />
+   <field name="NetMoney" required="N" />
+   <field name="OpenClose" required="N" />
+   <field name="Text" required="N" />
+   <field name="EncodedTextLen" required="N" />
+   <field name="EncodedText" required="N" />
+   <field name="NumDaysInterest" required="N" />
+   <field name="AccruedInterestRate" required="N" />
+   <group name="NoAllocs" required="N">
+    <field name="AllocAccount" required="N" />
+    <field name="AllocPrice" required="N" />
+    <field name="AllocShares" required="N" />
+    <field name="ProcessCode" required="N" />
+    <field name="BrokerOfCredit" required="N" />
+    <field name="NotifyBrokerOfCredit" required="N" />
+    <field name="AllocHandlInst" required="N" />
+    <field name="AllocText" required="N" />
+    <field name="EncodedAllocTextLen" required="N" />
+    <field name="EncodedAllocText" required="N" />
+    <field name="ExecBroker" required="N" />
+    <field name="ClientID" required="N" />
+    <field name="Commission" required="N" />
+    <field name="CommType" required="N" />
+    <field name="AllocAvgPx" required="N" />
+    <field name="AllocNetMoney" required="N" />
+    <field name="SettlCurrAmt" required="N" />
+    <field name="SettlCurrency" required="N" />
+    <field name="SettlCurrFxRate" required="N" />
+    <field name="SettlCurrFxRateCalc" required="N" />
+    <field name="AccruedInterestAmt" required="N" />
+    <field name="SettlInstMode" required="N" />
+    <group name="NoMiscFees" required="N">
+     <field name="MiscFeeAmt" required="N" />
+     <field name="MiscFeeCurr" required="N" />
+     <field name="MiscFeeType" required="N" />
+    </group>
+    <field name="Account" required="N" />
+    <field name="Text" required="N" />
+    <field name="OpenClose" required="N" />
+    <field name="CustomerOrFirm" required="N" />
+    <field name="ClearingFirm" required="N" />
+    <field name="ClearingAccount" required="N" />
+    <field name="StockLegGiveUp" required="N" />
+    <field name="BranchSeqNbr" required="N" />
+   </group>
+   <field name="AllocType" required="N" />
+   <field name="AllocNoOrdersType" required="N" />
+   <field name="MaturityDate" required="N" />
+   <field name="CFICode" required="N" />
+  </message>
+  <message name="AllocationAck" msgtype="P" msgcat="app">
+   <field name="ClientID" required="N" />
+   <field name="ExecBroker" required="N" />
+   <field name="AllocID" required="Y" />
+   <field name="TradeDate" required="Y" />
+   <field name="TransactTime" required="N" />
+   <field name="AllocStatus" required="Y" />
+   <field name="AllocRejCode" required="N" />
+   <field name="Text" required="N" />
+   <field name="EncodedTextLen" required="N" />
+   <field name="EncodedText" required="N" />
+  </message>
   <message name="Quote" msgtype="S" msgcat="app">
    <field name="QuoteReqID" required="N" />
    <field name="QuoteID" required="Y" />
@@ -2117,6 +2228,7 @@
   <field number="49" name="SenderCompID" type="STRING" />
   <field number="50" name="SenderSubID" type="STRING" />
   <field number="52" name="SendingTime" type="UTCTIMESTAMP" />
+  <field number="53" name="Shares" type="FLOAT" />
   <field number="54" name="Side" type="CHAR">
    <value enum="1" />
    <value enum="2" />
@@ -2150,6 +2262,10 @@
   <field number="65" name="SymbolSfx" type="STRING" />
   <field number="66" name="ListID" type="STRING" />
   <field number="70" name="AllocID" type="STRING" />
+  <field number="71" name="AllocTransType" type="CHAR" />
+  <field number="72" name="RefAllocID" type="STRING" />
+  <field number="73" name="NoOrders" type="INT" />
+  <field number="74" name="AvgPrxPrecision" type="INT" />
   <field number="75" name="TradeDate" type="LOCALMKTDATE" />
   <field number="76" name="ExecBroker" type="STRING" />
   <field number="77" name="OpenClose" type="CHAR">
@@ -2160,9 +2276,12 @@
   <field number="79" name="AllocAccount" type="STRING" />
   <field number="80" name="AllocShares" type="FLOAT" />
   <field number="81" name="ProcessCode" type="CHAR" />
+  <field number="87" name="AllocStatus" type="INT" />
+  <field number="88" name="AllocRejCode" type="INT" />
   <field number="89" name="Signature" type="DATA" />
   <field number="90" name="SecureDataLen" type="INT" />
   <field number="91" name="SecureData" type="DATA" />
+  <field number="92" name="BrokerOfCredit" type="STRING" />
   <field number="93" name="SignatureLength" type="INT" />
   <field number="95" name="RawDataLength" type="INT" />
   <field number="96" name="RawData" type="DATA" />
@@ -2198,6 +2317,7 @@
    <value enum="8" />
    <value enum="99" />
   </field>
+  <field number="105" name="WaveNo" type="STRING" />
   <field number="106" name="Issuer" type="STRING" />
   <field number="107" name="SecurityDesc" type="STRING" />
   <field number="108" name="HeartBtInt" type="INT" />
@@ -2210,11 +2330,13 @@
   <field number="115" name="OnBehalfOfCompID" type="STRING" />
   <field number="116" name="OnBehalfOfSubID" type="STRING" />
   <field number="117" name="QuoteID" type="STRING" />
+  <field number="118" name="NetMoney" type="FLOAT" />
   <field number="119" name="SettlCurrAmt" type="FLOAT" />
   <field number="120" name="SettlCurrency" type="STRING" />
   <field number="121" name="ForexReq" type="BOOLEAN" />
   <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP" />
   <field number="123" name="GapFillFlag" type="BOOLEAN" />
+  <field number="124" name="NoExecs" type="INT" />
   <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
   <field number="128" name="DeliverToCompID" type="STRING" />
   <field number="129" name="DeliverToSubID" type="STRING" />
@@ -2223,6 +2345,10 @@
   <field number="133" name="OfferPx" type="FLOAT" />
   <field number="134" name="BidSize" type="FLOAT" />
   <field number="135" name="OfferSize" type="FLOAT" />
+  <field number="136" name="NoMiscFees" type="INT" />
+  <field number="137" name="MiscFeeAmt" type="FLOAT" />
+  <field number="138" name="MiscFeeCurr" type="STRING" />
+  <field number="139" name="MiscFeeType" type="STRING" />
   <field number="140" name="PrevClosePx" type="FLOAT" />
   <field number="141" name="ResetSeqNumFlag" type="BOOLEAN" />
   <field number="142" name="SenderLocationID" type="STRING" />
@@ -2249,8 +2375,15 @@
   </field>
   <field number="151" name="LeavesQty" type="FLOAT" />
   <field number="152" name="CashOrderQty" type="FLOAT" />
+  <field number="153" name="AllocAvgPx" type="FLOAT" />
+  <field number="154" name="AllocNetMoney" type="FLOAT" />
   <field number="155" name="SettlCurrFxRate" type="FLOAT" />
   <field number="156" name="SettlCurrFxRateCalc" type="CHAR" />
+  <field number="157" name="NumDaysInterest" type="INT" />
+  <field number="158" name="AccruedInterestRate" type="FLOAT" />
+  <field number="159" name="AccruedInterestAmt" type="FLOAT" />
+  <field number="160" name="SettlInstMode" type="CHAR" />
+  <field number="161" name="AllocText" type="STRING" />
   <field number="167" name="SecurityType" type="STRING">
    <value enum="?" />
    <value enum="BA" />
@@ -2296,6 +2429,8 @@
   <field number="193" name="FutSettDate2" type="LOCALMKTDATE" />
   <field number="194" name="LastSpotRate" type="FLOAT" />
   <field number="195" name="LastForwardPoints" type="FLOAT" />
+  <field number="196" name="AllocLinkID" type="STRING" />
+  <field number="197" name="AllocLinkType" type="INT" />
   <field number="198" name="SecondaryOrderID" type="STRING" />
   <field number="200" name="MaturityMonthYear" type="MONTHYEAR" />
   <field number="201" name="PutOrCall" type="INT">
@@ -2317,6 +2452,8 @@
   <field number="205" name="MaturityDay" type="INT" />
   <field number="206" name="OptAttribute" type="CHAR" />
   <field number="207" name="SecurityExchange" type="STRING" />
+  <field number="208" name="NotifyBrokerOfCredit" type="BOOLEAN" />
+  <field number="209" name="AllocHandlInst" type="INT" />
   <field number="210" name="MaxShow" type="FLOAT" />
   <field number="211" name="PegDifference" type="FLOAT" />
   <field number="212" name="XmlDataLen" type="INT" />
@@ -2507,10 +2644,13 @@
   <field number="351" name="EncodedSecurityDesc" type="DATA" />
   <field number="354" name="EncodedTextLen" type="INT" />
   <field number="355" name="EncodedText" type="DATA" />
+  <field number="360" name="EncodedAllocTextLen" type="INT" />
+  <field number="361" name="EncodedAllocText" type="DATA" />
   <field number="362" name="EncodedUnderlyingIssuerLen" type="INT" />
   <field number="363" name="EncodedUnderlyingIssuer" type="DATA" />
   <field number="364" name="EncodedUnderlyingSecurityDescLen" type="INT" />
   <field number="365" name="EncodedUnderlyingSecurityDesc" type="DATA" />
+  <field number="366" name="AllocPrice" type="FLOAT" />
   <field number="367" name="QuoteSetValidUntilTime" type="UTCTIMESTAMP" />
   <field number="368" name="QuoteEntryRejectReason" type="INT">
    <value enum="1" />
@@ -2678,6 +2818,7 @@
   <field number="623" name="LegRatioQty" type="FLOAT" />
   <field number="624" name="LegSide" type="CHAR" />
   <field number="625" name="TradingSessionSubID" type="STRING" />
+  <field number="626" name="AllocType" type="INT" />
   <field number="635" name="ClearingFeeIndicator" type="STRING" />
   <field number="654" name="LegRefID" type="STRING" />
   <field number="660" name="AcctIDSource" type="INT" />
@@ -2730,6 +2871,7 @@
   <field number="848" name="TargetStrategyParameters" type="STRING" />
   <field number="849" name="ParticipationRate" type="FLOAT" />
   <field number="854" name="QtyType" type="INT" />
+  <field number="857" name="AllocNoOrdersType" type="INT" />
   <field number="864" name="NoEvents" type="INT" />
   <field number="865" name="EventType" type="INT" />
   <field number="866" name="EventDate" type="LOCALMKTDATE" />

@@ -31,7 +31,7 @@ MAX_ID_BYTES: Final = 256
 MAX_TEXT_BYTES: Final = 1024  # of a Text (58), which is only ever logged or shown; the rest is cut
 # The free text that an answer may repeat, or a journal keep. Numbers are bounded by their formats.
 ECHOED_IDS: Final = frozenset(
-    {11, 35, 41, 49, 55, 56, 112, 117, 262, 299, 302, 600, 654, *REVERSE_ROUTE}
+    {11, 35, 41, 49, 55, 56, 70, 112, 117, 262, 299, 302, 600, 654, *REVERSE_ROUTE}
     | {320, 324, 335, 548, 584, 790, 1691, 1770}
 )
 

@@ -9,10 +9,12 @@ from fix.limits import Limits
 from fix.session import Change
 from fix.transport import Reactor, now_us
 from service.engine.commands import (
+    Allocate,
     AnyCommand,
     AwayCorrection,
     AwayQuote,
     Continue,
+    CorrectTrade,
     NewOrder,
     Quote,
     Start,
@@ -21,6 +23,7 @@ from service.engine.commands import (
 )
 from service.engine.engine import Engine
 from service.engine.events import AnyEvent
+from service.engine.model.order_state import OrderState
 from service.engine.state.exchange import Exchange
 from service.engine.state.timers import NEVER
 from service.journal.format import Step, encode
@@ -79,9 +82,17 @@ class Sequencer:
             if command.symbol not in watched:  # it can decide nothing, so the journal is spared
                 self.reactor.wake()
                 return self.engine.handle(command, now)
-        elif type(command) is AwayCorrection and command.ended is not None:
-            self.watch(command.ended.terms.symbol, now)
+        elif type(command) is AwayCorrection or type(command) is Allocate:
+            self._watch_for(command.ended, now)
+        elif type(command) is CorrectTrade:
+            for party in command.parties:
+                self._watch_for(party.ended, now)
         return self._run(command, now)
+
+    def _watch_for(self, ended: OrderState | None, now: int) -> None:
+        if ended is not None:
+            for symbol in [leg.symbol for leg in ended.terms.legs] or [ended.terms.symbol]:
+                self.watch(symbol, now)
 
     def watch(self, symbol: str, now: int) -> None:
         """Journals what the markets display in a series, before any decision can rest on it."""

@@ -122,7 +122,7 @@ def export(
 ) -> None:
     """Write orders or fills as CSV or JSON Lines."""
     from service.history import export as work
-    from service.history import rows
+    from service.history import fill_rows, rows
     from service.history.days import days
     from service.history.progress import showing
 
@@ -138,7 +138,7 @@ def export(
         chosen = chain(list(islice(chosen, 1)), chosen)  # a wrong day fails before any header
         wanted = (
             row
-            for row in (rows.orders if of_orders else rows.fills)(chosen, progress)
+            for row in (rows.orders if of_orders else fill_rows.fills)(chosen, progress)
             if session in (None, row["session"])
             and (quotes or not of_orders or row["kind"] != "quote")
         )

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from service.cli import configuration, history
+from service.cli import configuration, history, operate
 from service.cli.flags import DEFAULT_DATA_DIR, ConfigFile, DataDir, check_wait
 from service.cli.order_flags import order
 from service.cli.process import complain, run
@@ -138,21 +138,7 @@ def markets(
 
 
 app.command()(order)
-
-
-@app.command()
-def end_of_day(
-    url: Annotated[
-        str, Option("--url", metavar="URL", help="The HTTP address.")
-    ] = "http://127.0.0.1:8080",
-) -> None:
-    """End a running exchange's trading day.
-
-    A token is read from ATRX_HTTP_TOKEN.
-    """
-    from service.cli import end_of_day as work
-
-    typer.echo(work.end_of_day(url))
+operate.register(app)
 
 
 @app.command()

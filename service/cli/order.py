@@ -120,9 +120,8 @@ class _Transcript:
 
     def __init__(self, request: Request, version: str, raw: bool) -> None:
         self.request = request
-        self.order_name = from_wire(
-            str(dict(request.fields).get(tags.ORIG_CL_ORD_ID, request.cl_ord_id))
-        )
+        cancelled = dict(request.fields)[tags.ORIG_CL_ORD_ID] if request.msg_type == "F" else None
+        self.order_name = from_wire(str(cancelled or request.cl_ord_id))
         self.latest: Message | None = None
         self._version = version
         self._raw = raw
@@ -130,28 +129,27 @@ class _Transcript:
 
     @property
     def refused(self) -> bool:
-        latest = self.latest
-        if latest is None or latest.type != "8":
-            return True
-        return latest.get(tags.ORD_STATUS) == "8"
+        return self.latest is None or reports.is_refusal(self.latest)
 
     @property
     def is_open(self) -> bool:
         latest = self.latest
-        return latest is not None and not self.refused and latest.get(tags.ORD_STATUS) not in _ENDED
+        if latest is None or latest.type != "8":
+            return False
+        return latest.get(tags.ORD_STATUS) not in _ENDED
 
     def send(self, client: Client) -> None:
         request, now = self.request, now_us()
-        names = [(tags.SENDER_SUB_ID, request.firm), (tags.CL_ORD_ID, request.cl_ord_id)]
+        names = [(tags.SENDER_SUB_ID, request.firm), (request.name_tag, request.cl_ord_id)]
         fields = [*names, *request.fields]
-        if request.msg_type != "H":
+        if request.msg_type not in ("H", "UDA"):
             fields.append((tags.TRANSACT_TIME, timestamp(now)))
         frame = client.session.send(request.msg_type, compose.body(fields), now)
         if self._raw:
             self._console.print(reports.raw(">", frame))
 
     def take(self, message: Message) -> None:
-        name = message.get(tags.CL_ORD_ID)
+        name = message.get(self.request.name_tag)
         is_ours = message.type in ("3", "j") or name == self.request.cl_ord_id
         # The ise dialect reports only legs. In the other, the order's own report says more.
         has_whole = self.latest is not None and not reports.is_leg(self.latest)

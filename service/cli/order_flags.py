@@ -36,7 +36,10 @@ def order(
     ] = None,
     tif: Annotated[
         str | None,
-        Option(metavar="NAME", help="TimeInForce (59): day (the default), gtc, gtd, ioc or fok."),
+        Option(
+            metavar="NAME",
+            help="TimeInForce (59): day (the default), gtc, gtd, opg (opening-only), ioc or fok.",
+        ),
     ] = None,
     expire: Annotated[
         str | None, Option(metavar="DATE", help="The order's last day. Implies gtd.")
@@ -67,6 +70,30 @@ def order(
     sweep: Annotated[
         bool, Option("--sweep", help="A Sweep order. Implies ioc and --skip-flash.")
     ] = False,
+    stop: Annotated[
+        str | None, Option(metavar="PRICE", help="A stop order, or with a limit a stop-limit.")
+    ] = None,
+    show: Annotated[
+        int | None, Option(min=1, metavar="N", help="A reserve order that shows this many.")
+    ] = None,
+    vary: Annotated[
+        int | None, Option(min=1, metavar="N", help="Its refills differ by up to this many.")
+    ] = None,
+    refill_each_trade: Annotated[
+        bool, Option("--refill-each-trade", help="It refills before what it shows is used up.")
+    ] = False,
+    add_liquidity: Annotated[
+        bool, Option("--add-liquidity", help="Cancel it rather than let it take.")
+    ] = False,
+    reprice: Annotated[
+        bool, Option("--reprice", help="Reprice it rather than let it take.")
+    ] = False,
+    prefer: Annotated[
+        str | None, Option(metavar="MAKER", help="Preference it to this maker_id.")
+    ] = None,
+    direct: Annotated[
+        str | None, Option(metavar="MAKER", help="Direct it to this maker_id.")
+    ] = None,
     dialect: Annotated[
         str,
         Option(
@@ -85,6 +112,24 @@ def order(
     ] = None,
     status: Annotated[
         str | None, Option(metavar="ID", help="Ask about the order with this ClOrdID.")
+    ] = None,
+    replaced: Annotated[
+        str | None,
+        Option("--replace", metavar="ID", help="Give the order with this ClOrdID these terms."),
+    ] = None,
+    allocate: Annotated[
+        str | None,
+        Option(
+            metavar="EXEC_ID",
+            help="Allocate this fill. Type the fill as an order, with the order's --id.",
+        ),
+    ] = None,
+    part: Annotated[
+        list[str] | None,
+        Option(metavar='"SIZE GIVE_UP [ACCOUNT]"', help="A part of it. Repeat it for each."),
+    ] = None,
+    kill: Annotated[
+        str | None, Option(metavar="FIRM", help="Send this firm's kill switch (35=UDA).")
     ] = None,
     wait: Annotated[
         float, Option(metavar="SECONDS", help="How long to follow an open order, up to a day.")
@@ -122,22 +167,31 @@ def order(
     system. A password is read from ATRX_PASSWORD, because other users can read a command line.
     """
     from service.cli import order as work
-    from service.client import ise_ticket, ticket
+    from service.client import back_office, ise_ticket, ticket
     from service.wire import dialects
 
     number = choice(fix_version.upper().removeprefix("FIX"), ["4.2", "4.4"], "--fix-version")
     version = f"FIX.{number}"
     options = ticket.Options(
-        tif, expire, capacity, account, close, aon, iso, do_not_route, skip_flash, sweep
-    )
+        tif, expire, capacity, account, close, aon, iso, do_not_route, skip_flash, sweep,
+        add_liquidity, reprice, stop, show, vary, refill_each_trade, prefer, direct,
+    )  # fmt: skip
     is_complex = bool(leg) or net is not None
     is_new = bool(typed) or is_complex or options != ticket.Options()
     is_strict = choice(dialect, list(dialects.NAMES), "--dialect") == dialects.ISE_12_1
     repeats_order = is_strict and cancel is not None
     if repeats_order and not is_new:
         raise UserError("--cancel: in ise-12.1, give the order too, as it was typed")
-    if (is_new and not repeats_order) + (cancel is not None) + (status is not None) > 1:
-        raise UserError("give only one of: an order and its terms, --cancel, --status")
+    if (is_new and not repeats_order) + (cancel is not None) + (status is not None) + (
+        kill is not None
+    ) > 1:
+        raise UserError("give only one of: an order and its terms, --cancel, --status, --kill")
+    if (replaced is not None or allocate is not None) and not (is_new and cancel is None):
+        raise UserError("--replace and --allocate need an order's terms")
+    if (allocate is not None or part) and (
+        is_complex or replaced or not (allocate and part and cl_ord_id)
+    ):
+        raise UserError("--allocate needs a single-leg fill, the order's --id, and each --part")
 
     def typed_order() -> ticket.Request:
         if is_complex:
@@ -152,6 +206,13 @@ def order(
             request = ise_ticket.cancel(request, typed_order())
     elif status is not None:
         request = ticket.status(status)
+    elif kill is not None:
+        request = back_office.kill_switch(kill)
+    elif allocate is not None:
+        request = back_office.allocation(typed_order(), allocate, part or [], version)
+    elif replaced is not None:
+        request = ticket.replace(replaced, typed_order())
+        request = ise_ticket.as_replace(request) if is_strict else request
     else:
         request = typed_order()
     if firm is not None:

@@ -15,7 +15,8 @@ _LASTING: Final = ("1", "6")  # TimeInForce (59): GTC and GTD
 _NOT_IN_A_CANCEL: Final = frozenset(
     {tags.ORD_TYPE, tags.PRICE, tags.HANDL_INST, tags.TIME_IN_FORCE, tags.EXPIRE_DATE}
     | {tags.OPEN_CLOSE, tags.EXEC_INST, tags.AUCTION_INST, tags.ROUTING_INST, tags.ACCOUNT}
-    | {tags.CUSTOMER_OR_FIRM}
+    | {tags.CUSTOMER_OR_FIRM, tags.STOP_PX, tags.MAX_FLOOR, tags.DISPLAY_WHEN, tags.DISPLAY_RANGE}
+    | {tags.EXECUTING_PARTICIPANT_ID}
 )
 
 
@@ -36,6 +37,12 @@ def cancel(request: Request, of: Request) -> Request:
     """A cancel repeats its order's side, quantity, and series or legs."""
     named = [field for field in of.fields if field[0] not in _NOT_IN_A_CANCEL]
     return replace(request, fields=request.fields + named)
+
+
+def as_replace(request: Request) -> Request:
+    """It cannot restate these, and keeps its order's."""
+    kept = (tags.AUCTION_INST, tags.ROUTING_INST, tags.EXECUTING_PARTICIPANT_ID)
+    return replace(request, fields=[field for field in request.fields if field[0] not in kept])
 
 
 def naming(terms: NewOrder) -> list[compose.Field]:

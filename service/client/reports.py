@@ -27,6 +27,10 @@ _STATES = {
 }
 _STANDINGS = {"2": "filled", "4": "cancelled", "6": "being cancelled"}
 _REFUSALS = {"3": "Rejected", "j": "Rejected", "9": "Refused"}
+_ANSWERS = {
+    "P": (tags.ALLOC_STATUS, "the allocation"),
+    "UDB": (tags.ENTITLEMENT_REQUEST_STATUS, "the kill switch is on"),
+}
 _LABEL_WIDTH = 11
 
 
@@ -35,6 +39,10 @@ def describe(message: Message, markets: Mapping[str, str] = _MARKETS) -> Text:
         label, colour, detail = _execution(message, markets)
     elif message.type == "S":
         label, colour, detail = "Flash", "magenta", _flash(message)
+    elif message.type in _ANSWERS:
+        tag, done = _ANSWERS[message.type]
+        label, colour = ("Accepted", "cyan") if message.get(tag) == "0" else ("Rejected", "red")
+        detail = message.get(tags.TEXT, done)
     elif message.type in _REFUSALS:
         label, colour, detail = _REFUSALS[message.type], "red", message.get(tags.TEXT)
     else:
@@ -58,6 +66,17 @@ def series_of(message: Message) -> str:
         return message.get(tags.SYMBOL)
 
 
+def is_refusal(answer: Message) -> bool:
+    if answer.type in _ANSWERS:
+        return answer.get(_ANSWERS[answer.type][0]) != "0"
+    return answer.type != "8" or answer.get(tags.ORD_STATUS) == "8"
+
+
+def is_bust(report: Message) -> bool:
+    """An allocation too begins by taking its fill back."""
+    return report.get(tags.EXEC_TYPE) == "H" or report.get(tags.EXEC_TRANS_TYPE) == "1"
+
+
 def is_leg(report: Message) -> bool:
     return report.get(tags.MULTI_LEG_REPORTING_TYPE) == "2"
 
@@ -69,8 +88,12 @@ def _execution(report: Message, markets: Mapping[str, str]) -> tuple[str, str, s
         standing = _STANDINGS.get(get(tags.ORD_STATUS), "open")
         return "Status", "cyan", f"{standing}: {_terms(report)}; {done}, average {get(tags.AVG_PX)}"
     if tags.EXEC_REF_ID in report:
-        label = "Busted" if kind == "H" or get(tags.EXEC_TRANS_TYPE) == "1" else "Corrected"
-        return label, "red", f"{get(tags.TEXT).partition(': ')[2]}; {done}"
+        code, _, text = get(tags.TEXT).partition(": ")
+        if code in ("BUST", "CORRECTION"):
+            totals = f"; {done}" if tags.CUM_QTY in report else ""
+            return "Busted" if is_bust(report) else "Corrected", "red", text + totals
+        fill = f"{get(tags.LAST_QTY)} at {get(tags.LAST_PX)} (ExecID {get(tags.EXEC_ID)})"
+        return "Taken back" if is_bust(report) else "Allocated", "cyan", fill
     if is_leg(report) and tags.LAST_QTY in report:
         fill = f"{get(tags.LAST_QTY)} {series_of(report)} at {get(tags.LAST_PX)}"
         return "  Leg", "green", f"{_SIDES.get(get(tags.SIDE))} {fill}; {done}"
@@ -81,21 +104,23 @@ def _execution(report: Message, markets: Mapping[str, str]) -> tuple[str, str, s
     label, colour = _STATES.get(
         get(tags.ORD_STATUS) if kind == "I" else kind, (f"150={kind}", "dim")
     )
-    if tags.TEXT in report:
+    if tags.TEXT in report and kind not in ("0", "5"):
         return label, colour, get(tags.TEXT)
     if kind not in ("0", "5"):
         return label, colour, done
     names = f"order {get(tags.ORDER_ID)}, ClOrdID {get(tags.CL_ORD_ID)}"
-    return label, colour, f"{_terms(report)} ({names})"
+    note = f"; {get(tags.TEXT)}" if tags.TEXT in report else ""
+    return label, colour, f"{_terms(report)} ({names}){note}"
 
 
 def _terms(report: Message) -> str:
     side, price = _SIDES.get(report.get(tags.SIDE), "trade"), report.get(tags.PRICE, "the market")
     what = series_of(report)
+    stop = f", stop {report[tags.STOP_PX]}" if tags.STOP_PX in report else ""
     if tags.MULTI_LEG_REPORTING_TYPE in report:
         what = f"{what}, a leg," if is_leg(report) else f"units of a strategy in {what}"
         price = f"a net of {price}" if tags.PRICE in report else price
-    return f"{side} {report.get(tags.ORDER_QTY)} {what} at {price}"
+    return f"{side} {report.get(tags.ORDER_QTY)} {what} at {price}{stop}"
 
 
 def _flash(notice: Message) -> str:

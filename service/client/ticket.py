@@ -16,7 +16,7 @@ from service.wire.symbology import contract_fields, contract_of
 T = TypeVar("T")
 
 _SIDES = {"buy": 1, "sell": 2}
-_TIMES_IN_FORCE = {"day": 0, "gtc": 1, "ioc": 3, "fok": 4, "gtd": 6}
+_TIMES_IN_FORCE = {"day": 0, "gtc": 1, "opg": 2, "ioc": 3, "fok": 4, "gtd": 6}
 _CAPACITIES = {
     "customer": 0, "firm": 1, "broker-dealer": 2, "market-maker": 4, "away-market-maker": 5,
     "proprietary": 7, "professional": 8,
@@ -30,6 +30,7 @@ class Request:
     fields: list[compose.Field]
     series: str = ""  # whose Flash notices are worth showing
     firm: str = ""  # SenderSubID (50)
+    name_tag: int = tags.CL_ORD_ID  # where `cl_ord_id` goes
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,14 @@ class Options:
     do_not_route: bool = False
     skip_flash: bool = False
     sweep: bool = False
+    add_liquidity: bool = False
+    reprice: bool = False
+    stop: str | None = None
+    show: int | None = None
+    vary: int | None = None
+    refill_each_trade: bool = False
+    prefer: str | None = None
+    direct: str | None = None
 
     @classmethod
     def named(cls, time_in_force: str | None, capacity: str | None, given: Iterable[str]) -> Self:
@@ -59,6 +68,9 @@ class Options:
             do_not_route="do-not-route" in names,
             skip_flash="skip-flash" in names,
             sweep="sweep" in names,
+            add_liquidity="add-liquidity" in names,
+            reprice="reprice" in names,
+            refill_each_trade="refill-each-trade" in names,
         )
 
 
@@ -88,7 +100,7 @@ def single_leg(typed: list[str], options: Options, cl_ord_id: str | None, versio
     fields: list[compose.Field] = [
         *contract_fields(contract, version),
         *size,
-        (tags.ORD_TYPE, 1 if limit is None else 2),
+        (tags.ORD_TYPE, _order_type(limit, options)),
         (tags.PRICE, limit),
         *_fields_of(options),
     ]
@@ -106,7 +118,7 @@ def multileg(
     limit = None if net.lower() == "market" else dollars(parsed("--net", signed_cents, net))
     fields: list[compose.Field] = [
         *_side_and_quantity(*typed),
-        (tags.ORD_TYPE, 1 if limit is None else 2),
+        (tags.ORD_TYPE, _order_type(limit, options)),
         (tags.PRICE, limit),
         *_fields_of(options),
         *leg_group(legs),
@@ -143,6 +155,12 @@ def cancel(original: str, cl_ord_id: str | None) -> Request:
     return Request("F", _name(cl_ord_id), [(tags.ORIG_CL_ORD_ID, field_text("--cancel", original))])
 
 
+def replace(original: str, order: Request) -> Request:
+    """`order` has the new terms."""
+    fields = [(tags.ORIG_CL_ORD_ID, field_text("--replace", original)), *order.fields]
+    return Request("AC" if order.msg_type == "AB" else "G", order.cl_ord_id, fields, order.series)
+
+
 def status(original: str) -> Request:
     return Request("H", field_text("--status", original), [])
 
@@ -158,6 +176,18 @@ def _name(cl_ord_id: str | None) -> str:
     return f"T{secrets.token_hex(5)}" if cl_ord_id is None else field_text("--id", cl_ord_id)
 
 
+def _order_type(limit: str | None, options: Options) -> int:
+    return (1 if limit is None else 2) + (0 if options.stop is None else 2)
+
+
+def _participant(options: Options) -> str | None:
+    if options.prefer is not None and options.direct is not None:
+        raise UserError("an order is preferenced or directed, not both")
+    if options.prefer is not None:
+        return f"{field_text('--prefer', options.prefer).upper()}PR"
+    return None if options.direct is None else f"{field_text('--direct', options.direct).upper()}DO"
+
+
 def _fields_of(options: Options) -> list[compose.Field]:
     usual = "day" if options.expire is None else "gtd"
     if options.all_or_none or options.sweep:
@@ -166,6 +196,7 @@ def _fields_of(options: Options) -> list[compose.Field]:
     if (lasts == "gtd") != (options.expire is not None):
         raise UserError("--tif gtd and --expire DATE go together")
     letters = {"G": options.all_or_none, "f": options.iso, "h": options.do_not_route}
+    letters |= {"6": options.add_liquidity or options.reprice, "1": options.reprice}
     fields: list[compose.Field] = [
         (tags.HANDL_INST, 1),
         (tags.TIME_IN_FORCE, _TIMES_IN_FORCE[lasts]),
@@ -173,7 +204,13 @@ def _fields_of(options: Options) -> list[compose.Field]:
         (tags.EXEC_INST, " ".join(letter for letter, given in letters.items() if given)),
         (tags.AUCTION_INST, 1 if options.skip_flash or options.sweep else None),
         (tags.ROUTING_INST, 1 if options.sweep else None),
+        (tags.MAX_FLOOR, options.show),
+        (tags.DISPLAY_WHEN, 1 if options.refill_each_trade else None),
+        (tags.DISPLAY_RANGE, options.vary),
+        (tags.EXECUTING_PARTICIPANT_ID, _participant(options)),
     ]
+    if options.stop is not None:
+        fields.append((tags.STOP_PX, dollars(parsed("--stop", Cents.parse, options.stop))))
     if options.expire is not None:
         fields.append((tags.EXPIRE_DATE, int(parsed("--expire", Day.parse, options.expire))))
     if options.capacity is not None:

@@ -7,7 +7,7 @@ from service.config import reader, shipped
 from service.config.schema import Config
 from service.config.validate import primary_sessions, validate
 from service.config.values import Address
-from service.engine.model.rules import ClassRules, Rules
+from service.engine.model.rules import ClassRules, RiskGroup, Rules
 from service.errors import UserError
 
 SHIPPED = "exchange.toml"
@@ -82,4 +82,11 @@ def rules_of(config: Config) -> Rules:
         max_counterparties=journal.takeover_ms * COUNTERPARTIES_PER_MS if journal.url else 0,
         max_strategies=exchange.max_strategies,
         opening_wait_ms=config.opening.wait_ms,
+        opening_auction=config.opening.auction or config.schedule.pre_open is not None,
+        makers={each.maker_id: each.comp_id for each in config.sessions if each.maker_id},
+        no_self_trade=tuple(each.comp_id for each in config.sessions if each.self_trade != "allow"),
+        risk_groups=tuple(
+            RiskGroup(tuple(group.firms), tuple(limit.rule() for limit in group.limits))
+            for group in config.risk
+        ),
     )

@@ -11,6 +11,7 @@ from fix.limits import Limits
 from service.config.tables.common import UNBOUNDED, ClientTls, Count, Positive, Size, about
 from service.config.tables.counterparties import KNOWN_MARKET_CODES, MarketConfig, SessionConfig
 from service.config.tables.journal import JournalConfig
+from service.config.tables.risk import RiskConfig
 from service.config.tables.simulator import FixedQuote, SimulatorConfig
 from service.config.tables.trading import (
     AtrConfig,
@@ -193,9 +194,10 @@ class Config(Struct):
         list[MarketConfig],
         about("Away markets, reached over FIX 4.2. One without addresses is simulated internally."),
     ] = []
-    opening: Annotated[OpeningConfig, about("Resuming trading.")] = field(
+    opening: Annotated[OpeningConfig, about("Starting and resuming trading.")] = field(
         default_factory=OpeningConfig
     )
+    risk: Annotated[list[RiskConfig], about("Market-wide risk protection (rule 9.10).")] = []
 
     @property
     def profile(self) -> Profile:

@@ -53,6 +53,8 @@ def validate(config: Config) -> None:
     _check_listening(config)
     _check_http(config)
     _check_journal(config.journal)
+    _check_makers(config)
+    _check_risk(config)
     _check_schedule(config)
     _check_simulator(config)
 
@@ -258,6 +260,40 @@ def _check_journal(journal: JournalConfig) -> None:
         raise UserError("journal: give both user and password, or else a token")
 
 
+def _check_makers(config: Config) -> None:
+    owners: dict[str, str] = {}
+    for at, session in enumerate(config.sessions):
+        where, name = f"sessions[{at}]", session.maker_id
+        if name and not re.fullmatch("[A-Z]{3}", name):
+            raise UserError(f"{where}.maker_id: must be three capital letters")
+        if name and not session.market_maker:
+            raise UserError(f"{where}.maker_id: needs market_maker = true")
+        if name and owners.setdefault(name, session.comp_id) != session.comp_id:
+            raise UserError(f"{where}.maker_id: {name} is already {owners[name]}'s")
+        if not re.fullmatch("([A-Z]{3}(PR|DO))?", session.default_maker):
+            raise UserError(f"{where}.default_maker: must be three capital letters and PR or DO")
+
+
+def _check_risk(config: Config) -> None:
+    firms = {
+        name for each in config.sessions for name in (each.firm or each.comp_id, *each.other_firms)
+    }
+    grouped: set[str] = set()
+    for at, group in enumerate(config.risk):
+        kinds = [limit.counts for limit in group.limits]
+        if not group.firms or not kinds:
+            raise UserError(f"risk[{at}]: needs at least one firm and one limit")
+        if len(set(kinds)) < len(kinds):
+            raise UserError(f"risk[{at}].limits: two of them count the same thing")
+        for firm in group.firms:
+            if firm in grouped:
+                raise UserError(f"risk[{at}].firms: {firm[:64]!r} is listed twice")
+            is_a_session = any(firm == each.comp_id for each in config.sessions)
+            if firm not in firms and (is_a_session or not config.fix.open_sessions):
+                raise UserError(f"risk[{at}].firms: no session has the firm {firm[:64]!r}")
+            grouped.add(firm)
+
+
 def _check_schedule(config: Config) -> None:
     schedule = config.schedule
     try:
@@ -268,6 +304,12 @@ def _check_schedule(config: Config) -> None:
         ) from None
     if schedule.open is not None and (schedule.end_of_day or 0) <= schedule.open:
         raise UserError("schedule.open: needs a later schedule.end_of_day")
+    if schedule.pre_open is not None and (schedule.open or 0) <= schedule.pre_open:
+        raise UserError("schedule.pre_open: needs a later schedule.open")
+    if schedule.close is not None and not (
+        schedule.open is not None and schedule.open < schedule.close <= (schedule.end_of_day or 0)
+    ):
+        raise UserError("schedule.close: must be after schedule.open, and by schedule.end_of_day")
     if not schedule.days:
         raise UserError("schedule.days: name at least one day")
 

@@ -79,6 +79,7 @@ class Allocate(Command, frozen=True):
     fill: Part
     parts: tuple[Part, ...]  # their ExecIDs are not yet known
     ended: OrderState | None = None  # the order, if it is no longer open
+    market: str = ""  # of a fill at an away market
 
 
 # From away markets

@@ -48,6 +48,8 @@ def inherit(request: Message, replaced: NewOrder, carried: tuple[int, ...]) -> N
         text = "a replace cannot change the order's attribution, ExposureFlag (9203)"
         raise RefusedError(codes.INVALID, text)
     fields.setdefault(tags.CUSTOMER_OR_FIRM, str(capacity_of(fields, replaced.capacity)))
+    if replaced.preferred:
+        fields.setdefault(tags.EXECUTING_PARTICIPANT_ID, f"{replaced.preferred}PR")
     for tag in carried:
         if tag in kept:
             fields.setdefault(tag, kept[tag])

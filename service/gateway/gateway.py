@@ -14,6 +14,7 @@ from service.config.schema import Config
 from service.engine.commands import CancelMany
 from service.engine.model import codes
 from service.gateway import crosses
+from service.gateway.allocations import Allocations
 from service.gateway.kill_switch import KillSwitch
 from service.gateway.list_watches import ListWatches
 from service.gateway.market_data import MarketData
@@ -55,6 +56,7 @@ class Gateway:
             "q": self.orders.mass_cancel,
             **dict.fromkeys(crosses.TYPES, self._refuse_cross),
             "UDA": KillSwitch(sequencer, lifecycle).request,
+            "J": Allocations(sequencer, lifecycle).request,
             "S": quotes.quote,
             "i": quotes.mass_quote,
             "Z": quotes.cancel,

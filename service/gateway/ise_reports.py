@@ -20,7 +20,9 @@ from service.wire.symbology import contract_text, whole_of
 _DONE_FOR_DAY: Final = "3"
 _UNSUPPORTED_CHARACTERISTIC: Final = 11
 _WRONG_QUANTITY: Final = 13
-_NOT_ON_A_BUST: Final = ("6=", "14=", "37=", "151=", "424=", "425=", "426=", "1092=", "8601=")
+_NOT_ON_A_BUST: Final = tuple(
+    [f"{tag}=" for tag in (6, 14, 37, 99, 111, 151, 168, 424, 425, 426, 1092, 8601)]
+)
 _SERIES: Final = (
     tags.MATURITY_MONTH_YEAR, tags.MATURITY_DAY, tags.PUT_OR_CALL, tags.STRIKE_PRICE,
     tags.MATURITY_DATE,
@@ -40,13 +42,16 @@ class IseReportWriter(ReportWriter):
         self, report: Report, exec_id: str, instrument: str, quantity: int, now_us: int
     ) -> str:
         text = super().compose(report, exec_id, instrument, quantity, now_us)
+        if report.trade_id:
+            text += f"1506={report.trade_id}\x01"
         if report.exec_ref_id:
+            text += "" if f"{SOH}76=" in text else f"76={report.firm}\x01"
             fields = [each for each in text.split(SOH) if not each.startswith(_NOT_ON_A_BUST)]
             return SOH.join(fields)
         if _is_done_for_day(report):  # it is not cancelled, so its balance still shows
             leaves = quantity - report.cum_quantity - report.busted
             return text.replace(f"{SOH}151=0{SOH}", f"{SOH}151={leaves}{SOH}", 1)
-        return f"{text}1506={exec_id}\x01" if report.last_quantity else text
+        return text
 
     def leg(self, leg: Leg, number: int) -> str:
         series = self.series(leg.symbol).replace("167=OPT\x01", self._leg_type)

@@ -12,17 +12,19 @@ from fix.message import Message
 from fix.transport import now_us
 from service.config.schema import Config
 from service.engine.commands import AnyCommand
-from service.engine.events import AnyEvent, ComplexFilled, Filled
+from service.engine.events import AnyEvent, Imbalance
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.engine.model.contract import Contract
 from service.engine.state.series import Series
 from service.gateway.members import Member
 from service.gateway.pacer import has_room
+from service.gateway.prints import NEW, Print, prints_of
 from service.gateway.scopes import PartOfClass, asked_about, listed_contract
 from service.gateway.subscriptions import BID, OFFER, TRADE, Subscription, Subscriptions
 from service.gateway.top_of_book import Tops
 from service.sequencer import Sequencer
+from service.wire.symbology import contract_of
 
 MAX_SUBSCRIPTIONS: Final = 100  # per session
 MAX_SYMBOLS: Final = 1000  # per request
@@ -31,8 +33,7 @@ _SERIES_PER_SESSION: Final = 100  # in one turn
 _SERIES_PER_TURN: Final = 1000
 _BYTES_PER_SERIES: Final = 480  # a deep book counts as one more for every 20 packed levels
 _MAX_TRADES_WAITING: Final = 100  # per series, while the socket has room; else only the last
-
-_OUR_TRADES: Final = (codes.TAKER, codes.FLASHED, codes.LEGGED_AGAINST)
+_MAX_CHANGES_WAITING: Final = 50  # busts and corrections, while it has none
 
 _Packed = dict[tuple[str, int], bytes]  # by series and depth
 
@@ -84,16 +85,13 @@ class MarketData:
     def on_events(self, command: AnyCommand, decided: list[AnyEvent], now: int) -> None:
         if not self._subscriptions.following:
             return
-        exchange = self._sequencer.exchange
+        for each in prints_of(self._sequencer.journal.steps[-1], self._sequencer.exchange):
+            self._on_print(each)
         for event in decided:
-            if type(event) is Filled and event.role in _OUR_TRADES:
-                self._on_trade(exchange.touched[event.order_id].series, event.price, event.quantity)
-            elif type(event) is ComplexFilled and event.role == codes.COMPLEX_TAKER:
-                legs = exchange.touched[event.order_id].terms.legs
-                for fill in event.legs:
-                    self._on_trade(
-                        exchange.series[legs[fill.leg].symbol], fill.price, fill.quantity
-                    )
+            if type(event) is Imbalance:
+                for subscription in self._following(event.symbol):
+                    subscription.imbalances[event.symbol] = event
+                    self._mark(subscription, {event.symbol: None})
 
     def publish(self) -> None:
         """Runs before each commit."""
@@ -195,15 +193,21 @@ class MarketData:
                 elif wanted:
                     self._mark(subscription, wanted)
 
-    def _on_trade(self, series: Series, price: int, quantity: int) -> None:
-        following, symbol = self._subscriptions.following, series.symbol
-        contract, trade = series.contract, (price, quantity)
+    def _following(self, symbol: str) -> list[Subscription]:
+        following, contract = self._subscriptions.following, contract_of({tags.SYMBOL: symbol})
         by_class = [each for each in following.get(contract.root, []) if each.covers(contract)]
-        for subscription in following.get(symbol, []) + by_class:
+        return following.get(symbol, []) + by_class
+
+    def _on_print(self, trade: Print) -> None:
+        symbol = trade.symbol
+        for subscription in self._following(symbol):
             if TRADE in subscription.types:
                 trades = subscription.trades.setdefault(symbol, [])
                 if not has_room(self._sequencer.reactor, subscription.member):
-                    trades.clear()
+                    # It may have seen a trade that is since busted, and must hear of that.
+                    trades[:] = [each for each in trades if each.action != NEW][
+                        -_MAX_CHANGES_WAITING:
+                    ]
                 trades.append(trade)
                 self._mark(subscription, {symbol: None})
                 if len(trades) >= _MAX_TRADES_WAITING:

@@ -50,7 +50,7 @@ class Member:
         self.tables = {
             msg_type: table
             for msg_type, table in self.dialect.tables.items()
-            if config.market_maker or not self.port.is_strict or msg_type not in ("S", "i", "Z")
+            if _may_send(config, msg_type)
         }
         profile, ours = exchange.profile, exchange.exchange
         names = (
@@ -174,6 +174,13 @@ class Members:
         if config.flash_feed:
             self.flash_feeds.append(member)
         return member
+
+
+def _may_send(config: SessionConfig, msg_type: str) -> bool:
+    """Any other message is answered as unsupported."""
+    if config.dialect == ISE_12_1:
+        return config.market_maker or msg_type not in ("S", "i", "Z")
+    return config.allocations or msg_type != "J"
 
 
 @cache

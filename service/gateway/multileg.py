@@ -3,6 +3,8 @@
 from collections.abc import Callable, Container
 from typing import Final
 
+from msgspec import structs
+
 from fix import tags
 from fix.message import Message
 from service.engine.commands import Leg, NewOrder
@@ -16,7 +18,7 @@ from service.gateway import reports
 from service.gateway.reports import Report, ReportWriter
 from service.wire import order_terms
 from service.wire.instruments import is_related, narrowing_of, series_of
-from service.wire.memo import MAX_ECHO_BYTES
+from service.wire.memo import MAX_ECHO_BYTES, memo_fields
 from service.wire.order_terms import Sender
 from service.wire.symbology import contract_of, whole_of
 
@@ -123,17 +125,26 @@ def notionals_as_written(order: NewOrder, states: list[LegState]) -> list[int]:
 
 def bodies(writer: ReportWriter, report: Report, exec_id: int, now_us: int) -> list[str]:
     """`standard` reports the order, and a fill's legs after it. `ise` reports only legs."""
-    order, found = report.terms, []
-    if not writer.is_ise:
-        kind = "" if writer.is_42 else "167=MLEG\x01"
-        instrument = f"55={order.symbol}\x01{kind}442=3\x01{reports.side_text(order.side)}"
-        found.append(writer.compose(report, str(exec_id), instrument, order.quantity, now_us))
+    found = [] if writer.is_ise else [body(writer, report, None, str(exec_id), now_us)]
     for number, (place, part) in enumerate(_leg_reports(report, writer.is_ise), 1):
-        leg = order.legs[place]
-        instrument = writer.leg(leg, place + 1) + reports.side_text(order.side * leg.side)
-        quantity = order.quantity * leg.ratio
-        found.append(writer.compose(part, f"{exec_id}.{number}", instrument, quantity, now_us))
+        found.append(body(writer, part, place, f"{exec_id}.{number}", now_us))
     return found
+
+
+def body(writer: ReportWriter, report: Report, place: int | None, exec_id: str, now_us: int) -> str:
+    """Of one leg, or of the whole order. The ISE dialects have none of the second kind."""
+    order = report.terms
+    if place is not None:
+        leg = order.legs[place]
+        if report.exec_ref_id and (position := memo_fields(order.memo).get(tags.OPEN_CLOSE)):
+            leg = structs.replace(leg, open_close=position)  # an allocation may have changed it
+        instrument = writer.leg(leg, place + 1) + reports.side_text(order.side * leg.side)
+        return writer.compose(report, exec_id, instrument, order.quantity * leg.ratio, now_us)
+    if writer.is_ise:
+        return ""
+    kind = "" if writer.is_42 else "167=MLEG\x01"
+    instrument = f"55={order.symbol}\x01{kind}442=3\x01{reports.side_text(order.side)}"
+    return writer.compose(report, exec_id, instrument, order.quantity, now_us)
 
 
 def rejections(
@@ -166,11 +177,12 @@ def _leg_reports(report: Report, every_report: bool) -> list[tuple[int, Report]]
     """In each leg's own contracts and prices."""
     order, parts = report.terms, []
     for fill in report.leg_fills:
-        whole = fill.cum_quantity == order.quantity * order.legs[fill.leg].ratio
-        status = reports.FILLED if whole else reports.PARTIALLY_FILLED
+        is_last = fill.cum_quantity == (order.quantity - report.busted) * order.legs[fill.leg].ratio
+        status = report.status if is_last else reports.PARTIALLY_FILLED
         part = Report(order, reports.TRADE, status, fill.cum_quantity, fill.cum_notional)
         part.last_quantity, part.last_price = fill.quantity, fill.price
         part.last_market, part.role = report.last_market, report.role
+        part.trade_id, part.text = report.trade_id, report.text if is_last else ""
         parts.append((fill.leg, part))
     if every_report and not parts:
         for place, leg in enumerate(order.legs):
@@ -183,4 +195,5 @@ def _leg_reports(report: Report, every_report: bool) -> list[tuple[int, Report]]
     for place, part in parts:
         part.earlier_quantity = report.earlier_quantity * order.legs[place].ratio
         part.contracts_a_unit = order.legs[place].ratio
+        part.busted = report.busted * order.legs[place].ratio
     return parts

@@ -12,7 +12,8 @@ from service.engine.model.codes import RefusedError
 from service.engine.model.order_state import OrderState
 from service.gateway import amendments, multileg, reports
 from service.gateway.members import Member
-from service.gateway.reporter import Reporter, status_of
+from service.gateway.reporter import Reporter
+from service.gateway.reports import status_of
 from service.journal import index
 from service.sequencer import Sequencer
 from service.system.phases import Lifecycle, Phase

@@ -12,6 +12,7 @@ from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.wire.dialects import ISE_12_1
 from service.wire.instruments import selection_of
+from service.wire.order_terms import maker_named
 
 _MAY_DECLINE_FLASH: Final = (1, 2, 4, 5)
 _PERSISTENCE: Final = codes.KEEP_ON_RESTART | codes.CANCEL_ON_RESTART
@@ -24,7 +25,13 @@ class Port:
         persists = config.persist_orders
         self._persists = not self.is_strict if persists is None else persists
         self._config = config
-        self.changes_terms = self.is_strict or not self._persists or config.legs_inside_away
+        self._preferred, self._directed = maker_named(config.default_maker)
+        self.changes_terms = (
+            self.is_strict
+            or not self._persists
+            or config.legs_inside_away
+            or bool(config.default_maker)
+        )
 
     def serves(self, firm: str) -> bool:
         return firm == self.firm or firm in self._config.other_firms
@@ -45,7 +52,11 @@ class Port:
             firm = replaced.firm
             if self.is_strict and _leg_names(terms) != _leg_names(replaced):
                 raise _invalid("a replace cannot change the order's legs, or their LegRefID (654)")
-        return structs.replace(terms, instructions=given, firm=firm)
+        preferred = terms.preferred
+        if tags.EXECUTING_PARTICIPANT_ID not in request and not terms.auction_id:
+            preferred = self._preferred
+            given |= self._directed if _may_be_directed(terms) else 0
+        return structs.replace(terms, instructions=given, firm=firm, preferred=preferred)
 
     def check_amendment(self, request: Message, order: NewOrder) -> None:
         """What a cancel or replace must say of its order. What it does say has been matched."""
@@ -108,6 +119,11 @@ def _as_ise_words_them(terms: NewOrder, given: int) -> int:
             raise _invalid("only the categories 1, 2, 4 and 5 may opt out of the Flash")
         given |= codes.DO_NOT_ROUTE
     return given
+
+
+def _may_be_directed(terms: NewOrder) -> bool:
+    is_customers = terms.capacity in (codes.CUSTOMER, codes.PROFESSIONAL)
+    return is_customers and not terms.legs and not terms.instructions & codes.SWEEP
 
 
 def _leg_names(terms: NewOrder) -> list[tuple[str, str]]:

@@ -7,24 +7,17 @@ from service.config.schema import Config
 from service.engine import commands, events
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
-from service.engine.model.order_state import OrderState, Routing
+from service.engine.model.order_state import OrderState
 from service.engine.state.order import Order
-from service.gateway import multileg, reports
+from service.gateway import multileg, reports, restatements
 from service.gateway.members import Member, Members
-from service.gateway.reports import Report
+from service.gateway.reports import Report, status_of
+from service.gateway.restatements import Restatement
+from service.journal.format import Step
+from service.journal.pairing import Pairing
 from service.sequencer import Sequencer
 from service.wire.memo import memo_fields
 from service.wire.symbology import contract_text, price_text
-
-
-def status_of(is_open: bool, quantity: int, filled: int, routing: Routing | None) -> str:
-    if filled == quantity:
-        return reports.FILLED
-    if not is_open:
-        return reports.CANCELLED
-    if routing is not None and routing.request_id:
-        return reports.PENDING_CANCEL
-    return reports.PARTIALLY_FILLED if filled else reports.NEW
 
 
 class Reporter:
@@ -33,6 +26,7 @@ class Reporter:
         self._journal = sequencer.journal
         self._members = members
         self.overtaken: set[int] = set()  # orders whose pending cancel a replace has followed
+        self._pairing = Pairing()
         self._our_code = config.profile.market_code
         self._codes = {market.name: market.code for market in config.markets}
 
@@ -40,7 +34,7 @@ class Reporter:
         self, command: commands.AnyCommand, decided: list[events.AnyEvent], now_us: int
     ) -> None:
         """A refusal of the command itself is the gateway's to send: it holds the request."""
-        touched = self._sequencer.exchange.touched
+        touched, step = self._sequencer.exchange.touched, self._journal.steps[-1]
         for event in decided:
             if type(event) is events.Rested:
                 continue
@@ -49,29 +43,31 @@ class Reporter:
                 continue
             if type(event) is events.Accepted:
                 if not order.has(codes.QUOTE):
-                    self.send(Report(order.terms, reports.NEW, reports.NEW, 0, 0), now_us)
+                    report = Report(order.terms, reports.NEW, reports.NEW, 0, 0)
+                    report.repriced = _repriced(order)
+                    self.send(report, now_us)
             elif type(event) is events.Cancelled:
                 self._cancelled(order, event, now_us)
             elif type(event) is events.Filled:
-                self._filled(order, event, decided, now_us)
+                self._filled(order, event, step, now_us)
             elif type(event) is events.Replaced:
                 self._replaced(order, event, decided, now_us)
             elif type(event) is events.ComplexFilled:
-                self._complex_filled(order, event, now_us)
+                self._complex_filled(order, event, step, now_us)
             elif type(event) is events.CancelPending:
                 self._cancel_pending(order, event, now_us)
             elif type(event) is events.FlashStarted:
                 self._notice(order, event.auction_id, event.price, event.quantity, event.ends_us)
             elif type(event) is events.FlashEnded:
                 self._notice(order, event.auction_id, event.price, 0, now_us)
-            elif type(event) is events.FillCorrected and type(command) is commands.AwayCorrection:
-                self._corrected(order, event, command.report_id, now_us)
+            elif type(event) is events.FillCorrected or type(event) is events.Allocated:
+                self._restate(order, event, step, now_us)
             elif type(event) is events.RequestRefused and not isinstance(
                 command, commands.Cancel | commands.Replace
             ):
                 self._cancel_came_too_late(order, event, now_us)
 
-    def send(self, report: Report, now_us: int) -> None:
+    def send(self, report: Report, now_us: int, exec_id: int = 0) -> None:
         terms = report.terms
         member = self._members.owner(terms.session)
         if member is None:
@@ -80,7 +76,7 @@ class Reporter:
             order = self._sequencer.exchange.touched.get(terms.order_id)
             if order is not None and order.earlier is not None:
                 report.earlier_quantity, report.earlier_notional = order.earlier
-        exec_id = self._journal.new_exec_id()
+        exec_id = exec_id or self._journal.new_exec_id()
         _send(member, terms.reply_route, report, exec_id, now_us)
         for copy in self._members.copies_for(member, terms.firm) if terms.firm else member.copies:
             _send(copy, f"57={member.name}\x01", report, exec_id, now_us)
@@ -123,45 +119,51 @@ class Reporter:
         report.echo = echo
         _send(member, route, report, self._journal.new_exec_id(), now_us)
 
-    def _complex_filled(self, order: Order, fill: events.ComplexFilled, now_us: int) -> None:
-        status = reports.FILLED if fill.cum_quantity == order.quantity else reports.PARTIALLY_FILLED
-        report = Report(order.terms, reports.TRADE, status, fill.cum_quantity, fill.cum_notional)
+    def _complex_filled(
+        self, order: Order, fill: events.ComplexFilled, step: Step, now_us: int
+    ) -> None:
+        report = _fill_report(order, fill.cum_quantity, fill.cum_notional)
         report.last_quantity, report.last_price, report.role = fill.quantity, fill.price, fill.role
         report.last_market, report.leg_fills = self._our_code, fill.legs
-        self.send(report, now_us)
+        exec_id = self._journal.new_fill_id(step, 0)
+        report.trade_id = self._pairing.trade_id(fill, exec_id)
+        self.send(report, now_us, exec_id)
 
-    def _filled(
-        self, order: Order, fill: events.Filled, decided: list[events.AnyEvent], now_us: int
-    ) -> None:
-        status = reports.PARTIALLY_FILLED
-        if fill.cum_quantity + order.busted == order.quantity:
-            status = reports.CANCELLED if order.busted else reports.FILLED
-        elif fill.market and _cancel_was_pending(order, decided):
-            status = reports.PENDING_CANCEL
-        report = Report(order.terms, reports.TRADE, status, fill.cum_quantity, fill.cum_notional)
+    def _filled(self, order: Order, fill: events.Filled, step: Step, now_us: int) -> None:
+        report, market = _fill_report(order, fill.cum_quantity, fill.cum_notional), fill.market
+        is_open = report.status == reports.PARTIALLY_FILLED
+        if market and is_open and _cancel_was_pending(order, step.events):
+            report.status = reports.PENDING_CANCEL
         report.last_quantity, report.last_price, report.role = fill.quantity, fill.price, fill.role
-        market, report.busted = fill.market, order.busted
-        if status == reports.CANCELLED:
-            report.text = f"{codes.BUST}: the other {order.busted} were busted, and do not reopen"
         report.last_market = self._codes.get(market, market) if market else self._our_code
-        self.send(report, now_us)
+        exec_id = self._journal.new_fill_id(step, 0)
+        report.trade_id = self._pairing.trade_id(fill, exec_id)
+        self.send(report, now_us, exec_id)
 
-    def _corrected(
-        self, order: Order, change: events.FillCorrected, report_id: str, now_us: int
-    ) -> None:
-        status = status_of(order.is_open, order.quantity, order.filled, order.routing)
-        kind = reports.CORRECTED if change.quantity else reports.BUSTED
-        report = Report(order.terms, kind, status, change.cum_quantity, change.cum_notional)
-        report.busted, report.exec_ref_id = order.busted, report_id or "NONE"
-        report.last_market = self._codes.get(change.market, change.market)
-        report.last_quantity = change.quantity or change.previous_quantity
-        report.last_price = change.price if change.quantity else change.previous_price
-        fill = f"its fill of {change.previous_quantity} at {price_text(change.previous_price)}"
-        report.text = f"{codes.BUST}: {change.market} busted {fill}"
-        if change.quantity:
-            now = f"{change.quantity} at {price_text(change.price)}"
-            report.text = f"{codes.CORRECTION}: {change.market} changed {fill} to {now}"
-        self.send(report, now_us)
+    def _restate(self, order: Order, event: events.AnyEvent, step: Step, now_us: int) -> None:
+        command, party = step.command, len(step.exec_ids)
+        assert isinstance(
+            command, commands.CorrectTrade | commands.AwayCorrection | commands.Allocate
+        )
+        exec_id = self._journal.new_fill_id(step, command.trade_id)
+        found: list[Restatement] = []
+        market = ""
+        if isinstance(event, events.FillCorrected):
+            found = restatements.of_correction(order, event, command, party, exec_id)
+            market = event.market
+        elif isinstance(command, commands.Allocate):
+            found, market = restatements.of_allocation(order, command, exec_id), command.market
+        member = self._members.owner(order.terms.session)
+        if member is None:
+            return
+        firm = self._sequencer.exchange.firm_behind(order.terms)
+        for each in found:
+            each.report.trade_id, each.report.firm = command.trade_id, firm
+            each.report.last_market = self._codes.get(market, market) or self._our_code
+            for reader in [member, *self._members.copies_for(member, order.terms.firm or firm)]:
+                header = order.terms.reply_route if reader is member else f"57={member.name}\x01"
+                if body := each.body(reader.writer, now_us):
+                    reader.session.send("8", header + body, now_us)
 
     def _cancelled(self, order: Order, cancel: events.Cancelled, now_us: int) -> None:
         if order.has(codes.QUOTE) and cancel.code in (codes.REPLACED, codes.USER):
@@ -186,7 +188,7 @@ class Reporter:
         status = reports.PARTIALLY_FILLED if cum else reports.NEW
         report = Report(order.terms, reports.REPLACED, status, cum, replace.cum_notional)
         report.orig_cl_ord_id, report.busted = replace.previous_id, order.busted
-        report.leg_notionals = _leg_notionals(order, decided)
+        report.leg_notionals, report.repriced = _leg_notionals(order, decided), _repriced(order)
         self.send(report, now_us)
         auction = order.auction
         if auction is not None and replace.kept_priority:
@@ -252,7 +254,26 @@ def _send(reader: Member, header: str, report: Report, exec_id: int, now_us: int
         for body in multileg.bodies(reader.writer, report, exec_id, now_us):
             reader.session.send("8", header + body, now_us)
     else:
-        reader.session.send("8", header + reader.writer.execution(report, exec_id, now_us), now_us)
+        reader.session.send(
+            "8", header + reader.writer.execution(report, str(exec_id), now_us), now_us
+        )
+
+
+def _fill_report(order: Order, cum_quantity: int, cum_notional: int) -> Report:
+    report = Report(
+        order.terms, reports.TRADE, reports.PARTIALLY_FILLED, cum_quantity, cum_notional
+    )
+    report.busted = order.busted
+    if cum_quantity == order.quantity:
+        report.status = reports.FILLED
+    elif cum_quantity + order.busted == order.quantity:
+        report.status = reports.CANCELLED
+        report.text = f"{codes.BUST}: the other {order.busted} were busted, and do not reopen"
+    return report
+
+
+def _repriced(order: Order) -> int:
+    return order.limit if order.has(codes.REPRICE) and order.limit != order.terms.price else 0
 
 
 def _leg_notionals(order: Order, before: list[events.AnyEvent]) -> tuple[int, ...]:

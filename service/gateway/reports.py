@@ -11,6 +11,7 @@ from service.engine.events import LegFill
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.engine.model.contract import Contract, parse_occ
+from service.engine.model.order_state import Routing
 from service.engine.model.prices import average
 from service.wire import order_terms as reading
 from service.wire.dialects import STANDARD, Dialect
@@ -44,7 +45,7 @@ _ORD_REJ_REASONS: Final = {
     codes.DUPLICATE: 6,
 }
 _CXL_REJ_REASONS: Final = {codes.TOO_LATE: 0, codes.UNKNOWN_ORDER: 1, codes.PENDING: 3}
-# By role: the exchange's liquidity indicator (9730), and FIX 4.4's (851).
+# By role: the exchange's liquidity indicator (9730), and FIX 4.4's (851) if it has one.
 _LIQUIDITY: Final = {
     codes.MAKER: ("M", 1),
     codes.TAKER: ("T", 2),
@@ -56,7 +57,20 @@ _LIQUIDITY: Final = {
     codes.COMPLEX_TAKER: ("13", 2),
     codes.LEGGED_IN: ("18", 2),
     codes.LEGGED_AGAINST: ("19", 1),
+    codes.HIDDEN: ("H", 1),
+    codes.OPENING: ("O", 0),
+    codes.COMPLEX_OPENING: ("16", 0),
 }
+
+
+def status_of(is_open: bool, quantity: int, filled: int, routing: Routing | None) -> str:
+    if filled == quantity:
+        return FILLED
+    if not is_open:
+        return CANCELLED
+    if routing is not None and routing.request_id:
+        return PENDING_CANCEL
+    return PARTIALLY_FILLED if filled else NEW
 
 
 class Report:
@@ -72,6 +86,10 @@ class Report:
         self.cum_notional = cum_notional
         self.busted = 0
         self.exec_ref_id = ""
+        self.is_allocation = False
+        self.trade_id = 0
+        self.firm = ""  # given only where it restates a fill
+        self.repriced = 0
         self.cl_ord_id = terms.cl_ord_id
         self.orig_cl_ord_id = ""
         self.text = ""
@@ -110,10 +128,10 @@ class ReportWriter:
             text = self._series[symbol] = self.instrument(contract)
         return text
 
-    def execution(self, report: Report, exec_id: int, now_us: int) -> str:
+    def execution(self, report: Report, exec_id: str, now_us: int) -> str:
         terms = report.terms
         instrument = self.series(terms.symbol) + side_text(terms.side)
-        return self.compose(report, str(exec_id), instrument, terms.quantity, now_us)
+        return self.compose(report, exec_id, instrument, terms.quantity, now_us)
 
     def compose(
         self, report: Report, exec_id: str, instrument: str, quantity: int, now_us: int
@@ -122,6 +140,8 @@ class ReportWriter:
         terms, status, cum = report.terms, report.status, report.cum_quantity
         price, notional = terms.price, report.cum_notional
         limit = "1" if price is None else f"2\x0144={price_text(price)}"
+        if terms.stop_price:
+            limit = f"{3 if price is None else 4}{limit[1:]}\x0199={price_text(terms.stop_price)}"
         leaves = 0 if status == CANCELLED else quantity - cum - report.busted
         mean = (
             price_text(notional // cum) if cum and notional % cum == 0 else average(notional, cum)
@@ -219,6 +239,8 @@ class ReportWriter:
             return f"150={exec_type}\x0139={status}\x01"
         if exec_type == STATUS:
             return f"20=3\x01150={status}\x0139={status}\x01"
+        if report.is_allocation:
+            return f"20={1 if exec_type == BUSTED else 0}\x01150=0\x0139=0\x01"
         if report.exec_ref_id:
             return f"20={1 if exec_type == BUSTED else 2}\x01150={status}\x0139={status}\x01"
         if exec_type == TRADE:
@@ -242,8 +264,10 @@ class ReportWriter:
                 text += f"19={report.exec_ref_id}\x01"
             elif self.is_ise:
                 text += f"9730={_LIQUIDITY[report.role][0]}\x01"
-            elif not self.is_42:
+            elif not self.is_42 and _LIQUIDITY[report.role][1]:
                 text += f"851={_LIQUIDITY[report.role][1]}\x01"
+        if terms.reserve is not None:
+            text += f"111={terms.reserve.shown}\x01"
         text += self.extras(report)
         return f"{text}58={report.text}\x01" if report.text else text
 
@@ -252,6 +276,8 @@ class ReportWriter:
         text = f"432={terms.expire_date:08d}\x01" if terms.expire_date else ""
         if self.is_ise:
             text += f"204={terms.capacity}\x01{_exec_inst(terms.instructions)}"
+        if report.repriced:
+            text += f"58=REPRICED: it rests at {price_text(report.repriced)}\x01"
         return text
 
     def instrument(self, contract: Contract) -> str:

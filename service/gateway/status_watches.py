@@ -6,6 +6,7 @@ from fix import tags
 from fix.compose import Field
 from fix.transport import now_us
 from fix.values import timestamp
+from service.engine.model import states
 from service.engine.model.contract import Contract, parse_occ
 from service.engine.state.exchange import Exchange
 from service.gateway.asker import Asker
@@ -17,34 +18,43 @@ _HALT: Final = 2
 _RESUME: Final = 3
 _READY: Final = 17
 _NOT_AVAILABLE: Final = 18
+_STATUSES: Final = {
+    states.OPEN: _READY,
+    states.HALTED: _HALT,
+    states.PRE_OPEN: 21,
+    states.OPENING: 22,
+}
+_IN_FIX_42: Final = {21: _NOT_AVAILABLE, 22: 1}  # which has only "opening delay"
 
 # TradSesStatus (340)
-_OPEN: Final = 2
+_SESSION_STATUSES: Final = {states.OPEN: 2, states.PRE_OPEN: 4}
 _CLOSED: Final = 3
 
 
 class Standing:
     """All that a status depends on, as it stood at one moment."""
 
-    def __init__(self, exchange: Exchange, is_open: bool) -> None:
-        self.is_open = is_open
+    def __init__(self, exchange: Exchange, hours: str) -> None:
+        self.hours = hours
         self.date = exchange.controls.date
         self.halted = set(exchange.controls.halted)
+        self.unopened = set(exchange.controls.unopened)
         self.halted_series: dict[str, dict[str, Contract]] = {}  # by class
         for contract in map(parse_occ, sorted(self.halted)):
             if contract is not None:
                 self.halted_series.setdefault(contract.root, {})[contract.symbol] = contract
 
-    def is_current(self, exchange: Exchange, is_open: bool) -> bool:
-        controls = exchange.controls
-        return (self.is_open, self.date, self.halted) == (is_open, controls.date, controls.halted)
+    def is_current(self, exchange: Exchange, hours: str) -> bool:
+        now = (hours, exchange.controls.date, exchange.controls.halted, exchange.controls.unopened)
+        return (self.hours, self.date, self.halted, self.unopened) == now
 
     def of(self, root: str, series: Contract | None) -> int:
         if series is not None and series.expiry < self.date:
             return _NOT_AVAILABLE
-        if root in self.halted or (series is not None and series.symbol in self.halted):
-            return _HALT
-        return _READY if self.is_open else _NOT_AVAILABLE
+        symbol = "" if series is None else series.symbol
+        is_halted = root in self.halted or symbol in self.halted
+        state = states.of_series(self.hours, is_halted, symbol in self.unopened)
+        return _STATUSES.get(state, _NOT_AVAILABLE)
 
 
 class SessionWatch:
@@ -54,7 +64,7 @@ class SessionWatch:
         self._told = 0
 
     def tell(self, standing: Standing) -> Answer:
-        status = _OPEN if standing.is_open else _CLOSED
+        status = _SESSION_STATUSES.get(standing.hours, _CLOSED)
         if status != self._told:
             fields: list[Field] = [
                 (tags.TRADING_SESSION_ID, self._session_id),
@@ -106,6 +116,7 @@ class SecurityWatch:
 
     def _send(self, series: Contract | None, before: int, status: int, is_news: bool) -> None:
         whole: list[Field] = [(tags.SYMBOL, self._root), (tags.SECURITY_TYPE, "OPT")]
+        status = _IN_FIX_42.get(status, status) if self.asker.is_42 else status
         fields = [
             *(whole if series is None else self.asker.instrument(series)),
             (tags.UNSOLICITED_INDICATOR, "Y" if is_news else "N"),

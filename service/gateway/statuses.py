@@ -8,7 +8,7 @@ from typing import Final
 from fix import tags
 from fix.compose import Field
 from fix.message import Message
-from service.engine.model import codes
+from service.engine.model import codes, states
 from service.engine.model.codes import RefusedError
 from service.gateway.asker import Asker
 from service.gateway.members import Member
@@ -37,7 +37,7 @@ class Statuses:
         self._pacer = Pacer(sequencer.reactor)  # its own, so that no halt waits behind a list
         self._held: dict[Member, dict[_Key, _Watch]] = {}
         self._due: set[Member] = set()  # an announcement waits, and has not begun
-        self._standing = Standing(sequencer.exchange, False)
+        self._standing = Standing(sequencer.exchange, states.CLOSED)
 
     def security_request(self, member: Member, request: Message, now_us: int) -> None:
         asker = Asker(member, request, tags.SECURITY_STATUS_REQ_ID)
@@ -122,10 +122,10 @@ class Statuses:
 
     def _look(self) -> None:
         exchange = self._sequencer.exchange
-        is_open = exchange.controls.is_open and self._lifecycle.phase is Phase.SERVING
-        if self._standing.is_current(exchange, is_open):
+        hours = exchange.controls.hours if self._lifecycle.phase is Phase.SERVING else states.CLOSED
+        if self._standing.is_current(exchange, hours):
             return
-        self._standing = Standing(exchange, is_open)
+        self._standing = Standing(exchange, hours)
         for member in self._held:
             if member not in self._due:
                 self._due.add(member)

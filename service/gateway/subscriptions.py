@@ -4,9 +4,11 @@ from typing import Final
 
 from fix import tags
 from fix.message import Message
+from service.engine.events import Imbalance
 from service.engine.model.contract import Contract
 from service.engine.protections.reserve import has_room
 from service.gateway.members import Member
+from service.gateway.prints import Print
 from service.gateway.scopes import PartOfClass
 
 BID: Final = "0"
@@ -31,7 +33,8 @@ class Subscription:
         self.parts: dict[str, PartOfClass] = {}  # of those classes that it does not want whole
         self.series: list[str] = []  # those that it names outside its classes
         self.changed: dict[str, None] = {}
-        self.trades: dict[str, list[tuple[int, int]]] = {}
+        self.trades: dict[str, list[Print]] = {}
+        self.imbalances: dict[str, Imbalance] = {}  # the latest of each series
         self.seen: dict[str, bytes] = {}
 
     @property

@@ -7,6 +7,7 @@ from fix import tags
 from service.config.schema import Config
 from service.engine.model import codes
 from service.engine.state.exchange import Exchange
+from service.gateway.prints import NEW, imbalance_updates
 from service.gateway.subscriptions import BID, OFFER, TRADE, Subscription
 from service.wire.symbology import contract_of, contract_text, price_text
 
@@ -55,7 +56,8 @@ class Tops:
         """How the series differs from what the subscriber last saw, and the trades that wait."""
         session, before = subscription.member.session, subscription.seen.get(symbol)
         trades = subscription.trades.pop(symbol, [])
-        if before == packed and not trades:
+        imbalance, ours = subscription.imbalances.pop(symbol, None), self._sources[_OURS]
+        if before == packed and not trades and imbalance is None:
             return
         subscription.seen[symbol] = packed
         if symbol in subscription.classes:  # it has no series to show
@@ -63,18 +65,20 @@ class Tops:
         else:
             series = contract_text(contract_of({tags.SYMBOL: symbol}), session.begin_string)
         top, seen = self._unpack(packed, subscription), self._unpack(before or b"", subscription)
-        traded = [_figures(trade, self._sources[_OURS]) for trade in trades]
+        traded = [each for each in trades if each.action == NEW]
         updates: list[str] = []
         if before is None or (subscription.full_refresh and (top != seen or traded)):
             entries = [f"269={key[1]}\x01{_figures(quote, key[0])}" for key, quote in top.items()]
             if subscription.full_refresh:
-                entries += [f"269={TRADE}\x01{figures}" for figures in traded]
-                traded = []
+                entries += [f"269={TRADE}\x01{each.figures(ours)}" for each in traded]
+                trades = [each for each in trades if each.action != NEW]
             body = f"262={subscription.id}\x01{series}268={len(entries)}\x01{''.join(entries)}"
             session.send("W", body, now_us, False)
-        else:
+        elif not subscription.full_refresh:
             updates = _updates(seen, top, series)
-        updates += [f"279=0\x01269={TRADE}\x01{series}{figures}" for figures in traded]
+        updates += [each.update(series, ours) for each in trades]
+        if imbalance is not None:
+            updates += imbalance_updates(imbalance, series, ours, session.begin_string)
         if updates:
             body = f"262={subscription.id}\x01268={len(updates)}\x01{''.join(updates)}"
             session.send("X", body, now_us, False)

@@ -5,6 +5,7 @@ from typing import Final
 
 from fix.values import SOH, from_wire, parse_count
 from service.engine.events import NO_NBBO, Rejected
+from service.engine.model.codes import FOR_OPENING
 from service.engine.model.order_state import OrderState
 from service.engine.model.prices import average
 from service.errors import UserError
@@ -142,6 +143,9 @@ def _standing(last: OrderState | Rejected, decisions: list[Decision]) -> str:
     if last.busted:
         filled += f"; {last.busted} busted"
     status = status_of(last)
+    if status == "open" and last.waits:
+        wait = "the opening" if last.waits == FOR_OPENING else "its stop"
+        return f"Open where the journal ends: {filled}; the other {left} wait for {wait}."
     if status == "open":
         return f"Open where the journal ends: {filled}; {last.resting} of the other {left} rest."
     if not left:

@@ -29,7 +29,7 @@ class Outcome:
         return f"{'filled ' + ', '.join(fills) if fills else 'no fill'}; {self.ending}"
 
     def note(self, event: e.AnyEvent) -> None:
-        if isinstance(event, e.Accepted | e.Replaced | e.RangeReviewed | e.LeftBook):
+        if isinstance(event, e.Accepted | e.Replaced | e.RangeReviewed | e.LeftBook | e.Released):
             self.atr_limit = event.atr_limit
         if isinstance(event, e.Replaced):
             self.quantity = event.quantity

@@ -1,15 +1,13 @@
-"""Orders and fills as rows. Only open orders are kept in memory."""
+"""The exports' columns, and orders as rows. Only open orders are kept in memory."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final
 
-from msgspec import structs
-
 from fix import tags
 from fix.values import from_wire
 from service.engine import events as e
-from service.engine.commands import AwayCorrection, NewOrder, Replace
+from service.engine.commands import NewOrder
 from service.engine.model import codes
 from service.engine.model.order_state import OrderState
 from service.engine.model.prices import average, dollars
@@ -24,15 +22,17 @@ _WHOSE: Final = ("order_id", "session", "cl_ord_id", "account", "kind", "symbol"
 ORDER_COLUMNS: Final = (
     *("trading_date", *_WHOSE, "quantity", "price", "legs", "time_in_force", "expire_date"),
     *("capacity", "instructions", "first_cl_ord_id", "received", "ended", "status", "filled"),
-    *("average_price", "reference", "atr_limit", "code", "text"),
+    *("average_price", "reference", "atr_limit", "code", "text", "firm"),
 )
 FILL_COLUMNS: Final = (
     *("trading_date", "time", *_WHOSE, "quantity", "price", "cum_quantity", "role", "market"),
     *("contra_order_id", "nbb", "nbo", "leg", "leg_ref_id", "units", "net_price"),
+    *("firm", "trade_id", "exec_id"),
 )
 # These can hold what a member wrote.
 TEXT_COLUMNS: Final = frozenset(
-    ("session", "cl_ord_id", "first_cl_ord_id", "account", "symbol", "legs", "leg_ref_id", "text")
+    {"session", "cl_ord_id", "first_cl_ord_id", "account", "symbol", "legs", "leg_ref_id", "text"}
+    | {"firm"}
 )
 
 
@@ -104,7 +104,7 @@ def _order_row(date: str, order: _Open, state: OrderState) -> Row:
     if order.cancel is not None:
         code, text = order.cancel.code, from_wire(f"{order.cancel.code}: {order.cancel.text}")
     elif state.busted and not state.is_open:
-        code, text = codes.BUST, f"{codes.BUST}: {state.busted} busted by an away market"
+        code, text = codes.BUST, f"{codes.BUST}: {state.busted} busted"
     return _terms(state.terms) | {
         "trading_date": date,
         "first_cl_ord_id": from_wire(order.first_cl_ord_id) or None,
@@ -138,7 +138,7 @@ def _rejected_row(date: str, step: Step, event: e.Rejected) -> Row:
     }
 
 
-def _whose(terms: NewOrder) -> Row:
+def whose(terms: NewOrder) -> Row:
     if terms.instructions & codes.QUOTE:
         kind = "quote"
     else:
@@ -148,6 +148,7 @@ def _whose(terms: NewOrder) -> Row:
         "session": terms.session,
         "cl_ord_id": from_wire(terms.cl_ord_id),
         "account": from_wire(memo_fields(terms.memo).get(tags.ACCOUNT, "")) or None,
+        "firm": terms.firm or None,
         "kind": kind,
         "symbol": from_wire(terms.symbol),
         "side": side_word(terms.side),
@@ -155,7 +156,7 @@ def _whose(terms: NewOrder) -> Row:
 
 
 def _terms(terms: NewOrder) -> Row:
-    return _whose(terms) | {
+    return whose(terms) | {
         "quantity": terms.quantity,
         "price": None if terms.price is None else dollars(terms.price),
         "legs": from_wire(legs_words(terms)) or None,
@@ -164,76 +165,3 @@ def _terms(terms: NewOrder) -> Row:
         "capacity": codes.CAPACITIES.get(terms.capacity),
         "instructions": ", ".join(instruction_words(terms)) or None,
     }
-
-
-def fills(days: Iterable[TradingDay], progress: Progress) -> Iterator[Row]:
-    """One row for each side of a trade here, and one for each leg of a complex order."""
-    for day in days:
-        date = date_text(day.date)
-        known = {state.terms.order_id: state.terms for state in day.opening().orders}
-        for _, batch in day.batches(progress, "Exporting"):
-            for step in batch.steps:
-                command = step.command
-                for event in step.events:
-                    at = event.order_id
-                    if isinstance(event, e.Accepted) and (terms := terms_in(command, at)):
-                        known[at] = terms
-                    elif isinstance(event, e.Replaced) and isinstance(command, Replace):
-                        known[at] = structs.replace(command.terms, legs=known[at].legs)
-                    elif isinstance(event, e.Filled | e.ComplexFilled):
-                        yield from _fill_rows(date, step.time_us, known[at], event)
-                    elif isinstance(event, e.FillCorrected) and isinstance(command, AwayCorrection):
-                        terms = known[at] if command.ended is None else command.ended.terms
-                        yield from _correction_rows(date, step.time_us, terms, event)
-            for state in batch.orders:
-                if not state.is_open:
-                    known.pop(state.terms.order_id, None)
-
-
-def _fill_rows(
-    date: str, time_us: int, terms: NewOrder, fill: e.Filled | e.ComplexFilled
-) -> Iterator[Row]:
-    bid, bid_size, offer, offer_size = fill.nbbo
-    row = _whose(terms) | {
-        "trading_date": date,
-        "time": time_text(time_us),
-        "role": fill.role,
-        "contra_order_id": fill.contra_id or None,
-        "nbb": dollars(bid) if bid_size else None,
-        "nbo": dollars(offer) if offer_size else None,
-    }
-    if isinstance(fill, e.Filled):
-        yield row | _size(fill) | {"market": fill.market or None}
-        return
-    for part in fill.legs:
-        leg = terms.legs[part.leg]
-        yield {
-            **row,
-            **_size(part),
-            "symbol": leg.symbol,
-            "side": side_word(leg.side * terms.side),
-            "leg": part.leg + 1,
-            "leg_ref_id": from_wire(leg.ref_id) or None,
-            "units": fill.quantity,
-            "net_price": dollars(fill.price),
-        }
-
-
-def _correction_rows(
-    date: str, time_us: int, terms: NewOrder, change: e.FillCorrected
-) -> Iterator[Row]:
-    """The fill is taken back by a negative row, so that a column's sum stays true."""
-    quantity, price = change.previous_quantity, change.previous_price
-    parts = [("reversed", -quantity, price, change.cum_quantity - change.quantity)]
-    if change.quantity:
-        parts.append(("corrected", change.quantity, change.price, change.cum_quantity))
-    for role, quantity, price, cum in parts:
-        fill = e.Filled(
-            terms.order_id, change.nbbo, quantity, price, role, cum, 0, 0, change.market
-        )
-        yield from _fill_rows(date, time_us, terms, fill)
-
-
-def _size(fill: e.Filled | e.LegFill) -> Row:
-    price = dollars(fill.price)
-    return {"quantity": fill.quantity, "price": price, "cum_quantity": fill.cum_quantity}

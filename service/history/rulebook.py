@@ -18,10 +18,11 @@ class Rule:
 _NUMBERS: Final = {
     "Filing": "3.1 3.3 3.5 3.6 4.1 4.6 5.1 6.1 8.1 10.11",
     "Filing, Nasdaq": "4.4 4.10",
-    "Nasdaq": "1.2 4.2 4.3 4.5 4.7 4.12 5.3 9.1 10.1 10.18",
-    "Nasdaq, Ours": "4.8 5.4 7.6 7.7 9.3 9.5 10.3 10.6 10.9 10.15 10.16",
+    "Nasdaq": "1.2 4.2 4.3 4.5 4.7 4.12 5.3 9.1 10.1 10.18 12.3 13.9 14.2",
+    "Nasdaq, Ours": "4.8 5.4 7.6 7.7 9.3 9.5 10.3 10.6 10.9 10.15 10.16 9.10 12.2 12.9"
+    " 13.1 13.4 13.5 13.6 13.7",
     "Ours": "1.3 3.8 3.10 5.5 5.6 5.7 5.9 6.2 6.3 6.4 6.5 6.6 6.7 6.8 6.9 6.10 6.11 6.12"
-    " 8.2 8.3 8.4 9.2 9.4 9.7 9.9 10.5 10.17 11.2",
+    " 8.2 8.3 8.4 9.2 9.4 9.7 9.9 10.5 10.17 11.2 4.13 12.7 12.8 13.2 13.3 14.1",
 }
 RULES: Final = {
     number: Rule(number, origin) for origin, text in _NUMBERS.items() for number in text.split()
@@ -50,6 +51,17 @@ REFUSALS_BY_WORDS: Final = (
     (codes.LIMIT_PRICE, "every leg on one side", "10.18"),
     (codes.TOO_LATE, "is not running", "5.4"),
     (codes.TOO_LATE, "filled away", "6.8"),
+    (codes.TOO_LATE, "opening-only", "12.3"),
+    (codes.TOO_LATE, "has been triggered", "13.3"),
+    (codes.CLOSED, "need continuous trading", "12.2"),
+    (codes.HALTED, "need continuous trading", "12.2"),
+    (codes.KILLED, ", as ", "9.10"),
+    (codes.INVALID, "an opening-only order", "12.3"),
+    (codes.INVALID, "a stop order cannot be", "13.1"),
+    (codes.INVALID, "nor remove a stop", "13.3"),
+    (codes.INVALID, "a reserve order", "13.4"),
+    (codes.INVALID, "add-liquidity", "13.7"),
+    (codes.INVALID, "a directed order", "13.9"),
     (codes.INVALID, "is not from 0.01", "1.2"),
     (codes.INVALID, "a replace cannot change", "7.7"),
     (codes.INVALID, "a Flash response is replaced", "5.3"),

@@ -10,7 +10,9 @@ from service.engine import commands as c
 from service.engine import events as e
 from service.engine.model import codes
 from service.engine.model.prices import dollars
+from service.history import story_of_waits as waits
 from service.history.rulebook import RULES, Rule, refusal_rule
+from service.history.story_of_waits import Told
 from service.history.wording import describe, price_words, side_word, terms_in
 from service.journal.format import Step
 
@@ -55,6 +57,14 @@ KINDS: Final[dict[type[e.Event], str]] = {
     e.LeftBook: "left_book",
     e.FillCorrected: "fill_corrected",
     e.CorrectionRefused: "correction_refused",
+    e.Queued: "queued",
+    e.Released: "released",
+    e.Repriced: "repriced",
+    e.Refilled: "refilled",
+    e.Imbalance: "imbalance",
+    e.Opened: "opened",
+    e.LimitPassed: "limit_passed",
+    e.Allocated: "allocated",
 }
 
 _FLASH_ENDS: Final = {
@@ -63,7 +73,6 @@ _FLASH_ENDS: Final = {
     codes.OPPOSITE_ORDER: ("early, as an opposite order arrived that it can trade with", "5.7"),
     codes.WITHDRAWN: ("with no trade, as the order was withdrawn from it", "5.9"),
 }
-_Told = tuple[str, str]  # the words, and the rule's number or ""
 
 
 def tell(
@@ -100,9 +109,11 @@ class _Teller:
         self.reviewed = False
         self.children_out = 0
         self.has_rested = terms is not None
+        self.will_wait = False
 
     def decision(self, step: Step, event: e.AnyEvent) -> Decision:
         self._learn(step.command, event)
+        self.will_wait = _is_followed_by_wait(step, event)
         text, number = self._words(step, event)
         code = getattr(event, "code", None) or getattr(event, "why", None)
         return Decision(
@@ -134,9 +145,11 @@ class _Teller:
             self.children_out += 1
         elif isinstance(event, e.ChildEnded):
             self.children_out = max(0, self.children_out - 1)
-        elif isinstance(event, e.LeftBook) and event.why == codes.REOPENING:
+        elif isinstance(event, e.Released) or (
+            isinstance(event, e.LeftBook) and event.why == codes.REOPENING
+        ):
             self.flashed = self.reviewed = False
-        if isinstance(event, e.Accepted | e.Replaced | e.RangeReviewed | e.LeftBook):
+        if isinstance(event, e.Accepted | e.Replaced | e.RangeReviewed | e.LeftBook | e.Released):
             self.reference, self.atr_limit = event.reference, event.atr_limit
         self.flashed |= isinstance(event, e.FlashStarted)
         self.reviewed |= isinstance(event, e.RangeReviewed)
@@ -153,7 +166,7 @@ class _Teller:
     def _facing(self) -> str:
         return "NBB" if self.terms is not None and self.terms.side == codes.SELL else "NBO"
 
-    def _words(self, step: Step, event: e.AnyEvent) -> _Told:
+    def _words(self, step: Step, event: e.AnyEvent) -> Told:
         match event:
             case e.Accepted():
                 what = f": {describe(self.terms)}" if self.terms else ""
@@ -218,14 +231,28 @@ class _Teller:
             case e.LeftBook():
                 return self._left_book(event)
             case e.FillCorrected():
-                return self._corrected(event)
+                return self._corrected(step.command, event)
+            case e.Queued():
+                return waits.queued(event, self.terms)
+            case e.Released():
+                return waits.released(step, event, self.terms, self._range()[0])
+            case e.Repriced():
+                return waits.repriced(event)
+            case e.Refilled():
+                return waits.refilled(event)
+            case e.LimitPassed():
+                return waits.limit_passed(event)
+            case e.Allocated():
+                return waits.allocated(event)
+            case e.Imbalance() | e.Opened():
+                raise ValueError("it is of no one order")
             case e.CorrectionRefused():
                 head = f"{event.market} busted or corrected a fill of child {event.child_id}"
                 return f"{head}. That is not passed on, as {event.text}.", "6.12"
             case _:
                 assert_never(event)
 
-    def _left_book(self, event: e.LeftBook) -> _Told:
+    def _left_book(self, event: e.LeftBook) -> Told:
         quote = f"the away {'bid' if self._facing == 'NBB' else 'offer'}, {dollars(event.price)}"
         if event.why == codes.REOPENING:
             head = f"Trading reopens with its {event.quantity} locking or crossing {quote}"
@@ -235,16 +262,18 @@ class _Teller:
             return f"{head} to be routed again.", "6.9"
         return f"{head} until its children end.", "6.10"
 
-    def _corrected(self, event: e.FillCorrected) -> _Told:
+    def _corrected(self, command: c.AnyCommand, event: e.FillCorrected) -> Told:
+        by_market = isinstance(command, c.AwayCorrection) and not command.by_operator
+        who, rule = (event.market, "6.11") if by_market else ("The operator", "14.1")
         fill = f"its fill of {event.previous_quantity} at {dollars(event.previous_price)}"
         what = f"busted {fill}"
         if event.quantity:
             what = f"corrected {fill} to {event.quantity} at {dollars(event.price)}"
         busted = event.previous_quantity - event.quantity
         gone = f" The {busted} are not reopened." if busted else ""
-        return f"{event.market} {what}; {self._total(event.cum_quantity)}{gone}", "6.11"
+        return f"{who} {what}; {self._total(event.cum_quantity)}{gone}", rule
 
-    def _range(self) -> _Told:
+    def _range(self) -> Told:
         if self.atr_limit:
             text = (
                 f"The reference price is the {self._facing}, {dollars(self.reference)},"
@@ -253,11 +282,14 @@ class _Teller:
             return text, "8.1" if self._has(codes.QUOTE) else "3.1"
         if self._is_complex:
             return "A complex order has no range.", "3.6"
+        if self.will_wait:
+            is_stop = self.terms is not None and self.terms.stop_price != 0
+            return "It has no range while it waits.", "13.1" if is_stop else "12.2"
         if self._has(codes.ALL_OR_NONE):
             return "An All-or-None order has no range.", "3.6"
         return f"There is no {self._facing}, so it has no range.", "3.8"
 
-    def _reviewed(self, event: e.RangeReviewed) -> _Told:
+    def _reviewed(self, event: e.RangeReviewed) -> Told:
         before, limit = dollars(event.previous_reference), dollars(event.atr_limit)
         head = f"At routing the {self._facing} has"
         if event.outcome == codes.IMPROVED:
@@ -276,25 +308,27 @@ class _Teller:
             return "The order is routed with no range.", "3.8"
         return f"{head} not improved on {before}, {stays}", "3.3"
 
-    def _replaced(self, event: e.Replaced) -> _Told:
+    def _replaced(self, event: e.Replaced) -> Told:
         name = f" by {self.terms.cl_ord_id}" if self.terms else ""
         head = f"Replaced{name}: now {event.quantity} at {price_words(event.price)}."
         if event.kept_priority:
             return f"{head} It keeps its priority and its range.", "7.6"
         return f"{head} It loses its priority and starts again. {self._range()[0]}", "7.6"
 
-    def _rested(self, event: e.Rested) -> _Told:
+    def _rested(self, event: e.Rested) -> Told:
         book = "the complex book" if self._is_complex else "our book"
         text = f"{event.quantity} rest on {book} at {dollars(event.price)}."
         if self._is_complex:
             return text, "10.3"
+        if self.terms is not None and self.terms.reserve is not None:
+            return f"{text} Up to {self.terms.reserve.shown} are shown.", "13.4"
         return text, "6.3" if self.children_out else "4.10"
 
     def _total(self, cum_quantity: int) -> str:
         whole = f" of {self.terms.quantity}" if self.terms else ""
         return f"{cum_quantity}{whole} filled."
 
-    def _filled(self, step: Step, event: e.Filled) -> _Told:
+    def _filled(self, step: Step, event: e.Filled) -> Told:
         other = f"order {event.contra_id}"
         if event.market:
             by_hand = isinstance(step.command, c.ResolveChild)
@@ -305,6 +339,13 @@ class _Teller:
         elif event.role == codes.RESPONSE:
             joined = self.terms is not None and not self.terms.auction_id
             where, number = f"in the Flash of {other}", "5.7" if joined else "5.5"
+        elif event.role == codes.OPENING:
+            where, number = (
+                f"with {other}, as the series opened{waits.opening_words(step, event)}",
+                "12.7",
+            )
+        elif event.role == codes.HIDDEN:
+            where, number = f"from its hidden size, with {other}", "13.5"
         elif event.role == codes.LEGGED_AGAINST:
             where, number = f"while resting, as complex {other} legged in", "10.6"
         elif event.role == codes.MAKER:
@@ -328,7 +369,7 @@ class _Teller:
         is_fok = self.terms is not None and self.terms.time_in_force == codes.FOK
         return "4.2" if is_fok or self._has(codes.ALL_OR_NONE) else "4.1"
 
-    def _complex_filled(self, event: e.ComplexFilled) -> _Told:
+    def _complex_filled(self, event: e.ComplexFilled) -> Told:
         legs = []
         for fill in event.legs:
             size = f"{fill.quantity} of leg {fill.leg + 1}"
@@ -338,6 +379,8 @@ class _Teller:
             legs.append(f"{size} at {dollars(fill.price)}")
         if event.role == codes.LEGGED_IN:
             where, number = "by legging in", "10.9" if self.has_rested else "10.6"
+        elif event.role == codes.COMPLEX_OPENING:
+            where, number = f"as the strategy opened, with order {event.contra_id}", "12.9"
         else:
             is_maker = event.role == codes.COMPLEX_MAKER
             moved = is_maker and self.terms is not None and event.price != self.terms.price
@@ -375,10 +418,24 @@ class _Teller:
             codes.AUCTION_END: "5.3",
             codes.DISCONNECT: "8.4" if is_quote else "",
             codes.EXPIRED: "4.12",
+            codes.SELF_TRADE: "4.13",
+            codes.SIZE: "9.9",
+            codes.OPENING_END: "12.3",
+            codes.STOP: "13.2",
+            codes.POST_ONLY: "13.7",
         }.get(code, "")
 
 
-def _child_ended(command: c.AnyCommand, event: e.ChildEnded) -> _Told:
+def _is_followed_by_wait(step: Step, event: e.AnyEvent) -> bool:
+    if not isinstance(event, e.Accepted | e.Replaced):
+        return False
+    later = [each for each in step.events if each.order_id == event.order_id][1:2]
+    return any(
+        isinstance(each, e.Queued) or getattr(each, "code", "") == codes.STOP for each in later
+    )
+
+
+def _child_ended(command: c.AnyCommand, event: e.ChildEnded) -> Told:
     by_hand = isinstance(command, c.ResolveChild | c.Clear)
     how = "was resolved by an operator" if by_hand else "ended"
     head = f"Child {event.child_id} at {event.market} {how}: {event.filled} filled"

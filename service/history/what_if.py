@@ -82,6 +82,8 @@ class WhatIf:
         if isinstance(command, c.AwayCorrection):
             self._follow_correction(command, now_us)
             return
+        if isinstance(command, c.CorrectTrade | c.Allocate):
+            return  # it changes neither what traded nor what is open
         if isinstance(command, c.EndDay):
             self._quieten()
         self.operator_settings += isinstance(command, c.SetAtr | c.SetPriceLevels)

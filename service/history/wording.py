@@ -17,6 +17,9 @@ _INSTRUCTIONS: Final = {
     codes.SWEEP: "Sweep",
     codes.CANCEL_ON_RESTART: "cancel on restart",
     codes.LEGS_INSIDE_AWAY: "legs inside the away best",
+    codes.ADD_LIQUIDITY: "add liquidity",
+    codes.REPRICE: "reprice",
+    codes.DIRECTED: "directed",
 }
 
 
@@ -51,7 +54,14 @@ def price_words(price: int | None) -> str:
 
 
 def instruction_words(terms: NewOrder) -> list[str]:
-    return [name for bit, name in _INSTRUCTIONS.items() if terms.instructions & bit]
+    words = [name for bit, name in _INSTRUCTIONS.items() if terms.instructions & bit]
+    if terms.stop_price:
+        words.append(f"stop {dollars(terms.stop_price)}")
+    if (reserve := terms.reserve) is not None:
+        varies = f" give or take {reserve.variation}" if reserve.variation else ""
+        words.append(f"showing {reserve.shown}{varies}")
+        words += ["refill after each trade"] if reserve.after_each_trade else []
+    return [*words, f"preferenced to {terms.preferred}"] if terms.preferred else words
 
 
 def legs_words(terms: NewOrder) -> str:

@@ -36,6 +36,7 @@ class Step(Stored):
     time_us: int
     command: AnyCommand
     events: list[AnyEvent]
+    exec_ids: list[int] = []  # of each fill, correction and allocation among them
 
 
 class SessionState(Stored):
@@ -68,6 +69,8 @@ class Segment(Stored):
     named_orders: list[int] = []
     places: list[int] = []  # order id, place, order id, place...
     sent: list[tuple[str, int, int]] = []  # session, first number (0 for a reset), batch
+    fills: list[int] = []  # a batch's first fill, the batch, a first fill...
+    amended: list[int] = []  # a trade, the batch that changed it, a trade...
 
 
 class Checkpoint(Stored):
@@ -94,8 +97,10 @@ class Batch(Stored):
     segment: Segment | None = None
     checkpoint: Checkpoint | None = None
     day_ended: bool = False  # only logouts follow, and then the next day's journal
-    reviewed: list[str] = []  # series that have left `controls.unreviewed`
+    reviewed: list[str] = []  # series that have left `controls.unreviewed` and `unopened`
     opening_goes_on: bool = False  # the next batch too holds what was carried into the day
+    first_fill: int = 0  # the first of its steps' ExecIDs
+    amended: list[int] = []  # the trades that it busts, corrects or allocates
 
 
 def _decoder_of(field: str, kind: object) -> "msgspec.msgpack.Decoder[Any]":

@@ -82,6 +82,9 @@ class Index:
         self.sent: dict[str, Sent] = {}
         self.segments: list[int] = []  # the batches that hold them
         self.unsealed = Segment()
+        self.fill_batches = array("I")  # those that hold fills, and the first ExecID in each
+        self.first_fills = array("q")
+        self.amendments: dict[int, list[int]] = {}  # the batches that changed each trade
         self._first_order_id = first_order_id
         self._places = array("q")
         self._earlier_places: dict[int, int] = {}  # of orders carried over from other days
@@ -93,6 +96,11 @@ class Index:
             return self._earlier_places.get(order_id, 0)
         return self._places[at] if at < len(self._places) else 0
 
+    def batch_of_fill(self, exec_id: int) -> int:
+        """The only one that could hold it, or 0."""
+        at = bisect_right(self.first_fills, exec_id)
+        return self.fill_batches[at - 1] if at else 0
+
     def note(self, number: int, batch: Batch) -> None:
         """Takes in a batch, but for its names: while trading, those cannot wait for the commit."""
         unsealed, links = self.unsealed, batch.links
@@ -103,6 +111,12 @@ class Index:
             self._set_place(links[at], links[at + 1])
             places.append(links[at])
             places.append(links[at + 1])
+        if batch.first_fill:
+            self._note_fills(batch.first_fill, number)
+            unsealed.fills += (batch.first_fill, number)
+        for trade_id in batch.amended:
+            self.amendments.setdefault(trade_id, []).append(number)
+            unsealed.amended += (trade_id, number)
         for session in batch.sessions:
             if session.was_reset:
                 self._note_sent(session.name, 0, number)
@@ -130,6 +144,14 @@ class Index:
             self._set_place(places[at], places[at + 1])
         for session, first, batch in segment.sent:
             self._note_sent(session, first, batch)
+        for at in range(0, len(segment.fills), 2):
+            self._note_fills(segment.fills[at], segment.fills[at + 1])
+        for at in range(0, len(segment.amended), 2):
+            self.amendments.setdefault(segment.amended[at], []).append(segment.amended[at + 1])
+
+    def _note_fills(self, first_fill: int, batch: int) -> None:
+        self.first_fills.append(first_fill)
+        self.fill_batches.append(batch)
 
     def _set_place(self, order_id: int, place: int) -> None:
         at = order_id - self._first_order_id

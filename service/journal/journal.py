@@ -49,6 +49,8 @@ class Journal:
         self._session_names: dict[Session, str] = {}
         self._names: list[str] = []
         self._named_orders: list[int] = []
+        self._first_fill = 0
+        self._amended: list[int] = []
         self._rejected: dict[int, None] = {}
         self._checkpoint_batch = recovered.checkpoint_batch
         self._since_checkpoint = recovered.since_checkpoint
@@ -64,6 +66,15 @@ class Journal:
     def new_exec_id(self) -> int:
         self.next_exec_id += 1
         return self.next_exec_id - 1
+
+    def new_fill_id(self, step: Step, amends: int) -> int:
+        """The ExecID of the step's next fill, or of its next change to the trade `amends`."""
+        exec_id = self.new_exec_id()
+        step.exec_ids.append(exec_id)
+        self._first_fill = self._first_fill or exec_id
+        if amends and amends not in self._amended:
+            self._amended.append(amends)
+        return exec_id
 
     def order_named(self, session: str, cl_ord_id: str) -> int:
         """0 if the session has not used that ClOrdID today."""
@@ -96,6 +107,11 @@ class Journal:
         if order_id in self._rejected:
             return find_rejection(self.steps, order_id)
         return self.archive.order(order_id)
+
+    def ended_order(self, order_id: int) -> OrderState | None:
+        """None while it is open."""
+        order = None if order_id in self._engine.exchange.orders else self.order(order_id)
+        return order if isinstance(order, OrderState) else None
 
     def history(self, order_id: int, session: str) -> list[tuple[list[Step], list[bytes]]]:
         """By batch, oldest first: today's steps on an order, and all that the session was sent."""
@@ -215,7 +231,10 @@ class Journal:
             exchange.controls if exchange.controls_changed else None,
             day_ended=self.day_ended,
             reviewed=exchange.reviewed,
+            first_fill=self._first_fill,
+            amended=self._amended,
         )
+        self._first_fill, self._amended = 0, []
         exchange.forget_changes()
         self._rejected.clear()
         self.steps, self._names, self._named_orders = [], [], []

@@ -40,6 +40,7 @@ class Recovered:
     def apply_state(self, batch: Batch) -> None:
         self.day = batch.day or self.day
         self.controls.unreviewed.difference_update(batch.reviewed)
+        self.controls.unopened.difference_update(batch.reviewed)
         self.controls = batch.controls or self.controls
         self.next_order_id, self.next_exec_id = batch.next_order_id, batch.next_exec_id
         self.checkpoint_batch = batch.checkpoint_batch

@@ -15,12 +15,14 @@ from service.engine.events import (
     Filled,
     LeftBook,
     RangeReviewed,
+    Released,
     Replaced,
     Routed,
 )
 from service.engine.model.codes import REOPENING
 from service.engine.model.order_state import OrderState
 from service.engine.model.prices import tighter
+from service.journal import trades
 from service.journal.format import Step
 from service.journal.journal import Journal
 from service.markets.reports import short_id
@@ -43,7 +45,8 @@ class _Fill:
     quantity: int
     price: int
     exec_ids: list[str]  # the market's, of it and of each correction; none if we inferred it
-    report_id: str  # ours
+    report_id: str  # ours, as an earlier release sent it
+    trade_id: int
 
 
 def is_correction(report: Message) -> bool:
@@ -73,14 +76,39 @@ def read_correction(
         return replace(change, problem=str(error))
     if (quantity, price) == (fill.quantity, fill.price):
         return None
+    reach = _reach_when_routed(history, order, child_id)
+    return _completed(change, fill, quantity, price, journal, reach)
+
+
+def on_markets_behalf(
+    journal: Journal, comp_id: str, trade: trades.Trade, quantity: int, price: int
+) -> AwayCorrection:
+    """An operator's, for a market that does not send its own."""
+    first = trade.fills[0].first
+    order = journal.order(first.order_id)
+    assert isinstance(order, OrderState)
+    names = (first.order_id, trade.child_id, trade.market, "")
+    change = AwayCorrection(*names, ended=journal.ended_order(first.order_id), by_operator=True)
+    history = journal.history(first.order_id, f"{comp_id}>{order.terms.session}")
+    fill = next(each for each in _fills(history, change) if each.trade_id == trade.id)
+    return _completed(change, fill, quantity, price, journal, 0)
+
+
+def _completed(
+    change: AwayCorrection, fill: _Fill, quantity: int, price: int, journal: Journal, reach: int
+) -> AwayCorrection:
+    trade = trades.find(journal, str(fill.trade_id))
     return replace(
         change,
+        fill_number=fill.number,
+        trade_id=fill.trade_id,
+        parts=() if trade is None else trade.fills[0].parts,
         quantity=quantity,
         price=price,
         previous_quantity=fill.quantity,
         previous_price=fill.price,
         report_id=fill.report_id,
-        reach=_reach_when_routed(history, order, child_id),
+        reach=reach,
     )
 
 
@@ -104,23 +132,25 @@ def _fills(history: _History, change: AwayCorrection) -> list[_Fill]:
     fills: list[_Fill] = []
     for steps, frames in history:
         told = [
-            (step, event)
+            (step, event, exec_id)
             for step in steps
-            for event in step.events
+            for event, exec_id in trades.numbered(step)
             if isinstance(event, Filled | FillCorrected) and event.order_id == change.order_id
         ]
-        # Each had one report. A reset of the session may have voided the first of them.
+        # An earlier release kept no ExecIDs, but each had one report.
+        # A reset of the session may have voided the first of them.
         report_ids = ["NONE"] * len(told) + _report_ids(frames, change.order_id)
-        for (step, event), report_id in zip(told, report_ids[-len(told) :], strict=False):
+        for (step, event, exec_id), report_id in zip(told, report_ids[-len(told) :], strict=False):
             command = step.command
             if not isinstance(command, AwayReport | ResolveChild | AwayCorrection):
                 continue
             if (command.child_id, event.market) != (change.child_id, change.market):
                 continue
-            fill = _Fill(len(fills) + 1, event.quantity, event.price, [], report_id)
+            fill = _Fill(len(fills) + 1, event.quantity, event.price, [], report_id, exec_id)
             if isinstance(command, AwayCorrection):
                 earlier = fills[command.fill_number - 1]
                 fill.number, fill.exec_ids = earlier.number, earlier.exec_ids
+                fill.trade_id = earlier.trade_id
                 fills[fill.number - 1] = fill
                 continue
             if isinstance(command, AwayReport) and command.quantity and event is step.events[0]:
@@ -129,7 +159,11 @@ def _fills(history: _History, change: AwayCorrection) -> list[_Fill]:
     # The market goes on from a correction even if we refused it.
     for steps, _ in history:
         for each in [step.command for step in steps]:
-            if isinstance(each, AwayCorrection) and each.child_id == change.child_id:
+            if (
+                isinstance(each, AwayCorrection)
+                and each.child_id == change.child_id
+                and each.exec_id
+            ):
                 for fill in fills[each.fill_number - 1 : each.fill_number]:
                     fill.exec_ids.append(each.exec_id)
     return fills
@@ -146,9 +180,10 @@ def _reach_when_routed(history: _History, order: OrderState, child_id: str) -> i
                 if reach:
                     return reach
                 terms = step.command.terms if isinstance(step.command, Replace) else step.command
-            if isinstance(event, LeftBook) and reach and event.why == REOPENING:
+            reopens = isinstance(event, LeftBook) and event.why == REOPENING
+            if reach and (reopens or isinstance(event, Released)):
                 return reach
-            if isinstance(event, Accepted | Replaced | RangeReviewed | LeftBook):
+            if isinstance(event, Accepted | Replaced | RangeReviewed | LeftBook | Released):
                 atr_limit = event.atr_limit
             elif isinstance(event, Routed) and event.child_id == child_id:
                 # An order of an earlier day shows no terms before its first replace.

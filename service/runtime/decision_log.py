@@ -13,9 +13,17 @@ from service.journal.format import Step
 log = structlog.get_logger()
 
 # Cancels that only do what the member asked are in the journal, not in the log.
-_PROTECTIONS: Final = (codes.ATR, codes.PLP, codes.LOCKED, codes.DNR, codes.NO_MARKET)
+_PROTECTIONS: Final = (
+    codes.ATR,
+    codes.PLP,
+    codes.LOCKED,
+    codes.DNR,
+    codes.NO_MARKET,
+    codes.STOP,
+    codes.SELF_TRADE,
+)
 _ENTRIES: Final = (commands.NewOrder, commands.Replace, commands.Quote)
-_EVERYDAY: Final = (events.ComplexFilled, events.Replaced)
+_EVERYDAY: Final = (events.ComplexFilled, events.Replaced, events.Queued, events.Refilled)
 
 
 def log_steps(steps: list[Step]) -> None:
@@ -24,9 +32,11 @@ def log_steps(steps: list[Step]) -> None:
         if type(command) is commands.MarketStatus:
             up = {"quotes": command.quotes_up, "orders": command.orders_up}
             log.info("market status", market=command.market, **up)
+        opened = False
         for event in step.events:
             if type(event) is events.Accepted:
                 continue
+            opened = opened or type(event) is events.Opened
             if type(event) is events.Cancelled:
                 if event.code in _PROTECTIONS:
                     _log_range(step, event)
@@ -37,7 +47,7 @@ def log_steps(steps: list[Step]) -> None:
                     fill = {"quantity": event.quantity, "price": dollars(event.price)}
                     _log("child filled", event, market=event.market, **fill)
             elif type(event) is events.Rested:
-                if type(command) not in _ENTRIES:  # so after a Flash, or after routing
+                if type(command) not in _ENTRIES and not opened:  # after a Flash, or routing
                     price = dollars(event.price)
                     _log("balance rested", event, quantity=event.quantity, price=price)
             elif type(event) not in _EVERYDAY:
@@ -99,7 +109,7 @@ def _log_rare(event: events.AnyEvent) -> None:
         _log("order left the book", event, atr_limit=dollars(event.atr_limit), **left)
     elif isinstance(event, events.FillCorrected):
         log.warning(
-            "away fill corrected" if event.quantity else "away fill busted",
+            f"{'away ' * bool(event.market)}fill {'corrected' if event.quantity else 'busted'}",
             order=event.order_id,
             child=event.child_id,
             market=event.market,
@@ -109,6 +119,16 @@ def _log_rare(event: events.AnyEvent) -> None:
     elif isinstance(event, events.CorrectionRefused):
         child = {"child": from_wire(event.child_id), "market": event.market, "reason": event.text}
         log.error("away correction not passed on", alert=True, order=event.order_id, **child)
+    elif isinstance(event, events.Released):
+        what = "stop triggered" if event.why == codes.FOR_STOP else "marketable after the opening"
+        _log(what, event, reference=dollars(event.reference), atr_limit=dollars(event.atr_limit))
+    elif isinstance(event, events.Imbalance):
+        sizes = {"paired": event.quantity, "surplus": event.side * event.surplus}
+        log.info("opening imbalance", series=event.symbol, price=dollars(event.price), **sizes)
+    elif isinstance(event, events.Opened) and event.quantity:
+        log.info("opened", series=event.symbol, price=dollars(event.price), quantity=event.quantity)
+    elif isinstance(event, events.LimitPassed):
+        log.error("risk limit passed", alert=True, order=event.order_id, reason=event.text)
     elif isinstance(event, events.Rejected):
         log.info(
             "order rejected",

@@ -14,6 +14,7 @@ from service.config.schema import Config
 from service.config.validate import server_tls
 from service.config.values import Address
 from service.engine import commands
+from service.engine.model import states
 from service.engine.model.rules import EDITION
 from service.engine.state.exchange import Exchange
 from service.errors import UserError
@@ -53,6 +54,7 @@ class Venue:
         self.simulator = Simulator(config, simulated, self.schedule.today(now_us()))
         self.liquidity = Liquidity(config, self.sequencer, self.gateway.market_data.is_followed)
         self.fix_address: Address | None = None
+        self.keeps_hours = True  # a scenario sets them itself
         self._rules = rules_of(config)
         self._dropped_quotes = 0  # when last logged
         self.failure: asyncio.Future[BaseException] = asyncio.get_running_loop().create_future()
@@ -68,6 +70,11 @@ class Venue:
 
     def submit(self, command: commands.AnyCommand) -> None:
         self.sequencer.submit(command, now_us())
+
+    def set_hours(self, wanted: str) -> None:
+        for hours in states.way_to(self.exchange.controls.hours, wanted):
+            is_open = hours == states.OPEN
+            self.submit(commands.SetOpen(is_open, states.CLOSED if is_open else hours))
 
     async def start(self) -> None:
         await self._unless_failed(self._start())
@@ -202,7 +209,8 @@ class Venue:
     async def _keep_house_forever(self) -> None:
         try:
             while True:
-                await asyncio.sleep(HOUSEKEEPING_S)
+                # Just after each whole second, so that the market opens on time.
+                await asyncio.sleep(HOUSEKEEPING_S * (1.002 - now_us() % 10**6 / 10**6))
                 async with self._changing_state:
                     if self.schedule.has_ended(self._date_of_day(), now_us()):
                         await self._unless_failed(self._end_day())
@@ -215,8 +223,10 @@ class Venue:
         now, controls = now_us(), self.exchange.controls
         if self.schedule.trading_date(now) > controls.date:
             self.submit(commands.SetDate(self.schedule.trading_date(now)))
-        if self.schedule.is_open(now) != controls.is_open:
-            self.submit(commands.SetOpen(not controls.is_open))
+        if self.keeps_hours:
+            self.set_hours(self.schedule.hours(now))
+        if self.schedule.counts_orders(now) != controls.counts_orders:
+            self.submit(commands.CountOrders(not controls.counts_orders))
         if (dropped := self.exchange.dropped_quotes) > 10 * self._dropped_quotes:
             self._dropped_quotes = dropped
             log.error("away quotes are dropped: exchange.max_series is reached", quotes=dropped)

@@ -29,13 +29,16 @@ MAX_STEPS = 2000  # with the quotes, and the orders of the book
 _SENT = {"when", "member", "own"}
 _KEYS = {
     "order": _SENT | {"name", "series", "legs", "buy", "sell", "tif", "capacity"}
-    | {"instructions", "responds_to"},
+    | {"instructions", "responds_to", "stop", "show", "vary", "prefer", "direct"},
     "quote": _SENT | {"name", "series", "legs", "bid", "offer"},
     "cancel": {"when", "cancel"},
     "move": {"when", "market", "series", "bid", "offer"},
     "behaviour": {"when", "market", "behaviour", "quantity", "orders"},
     "bust": {"when", "market", "bust"},
     "correct": {"when", "market", "correct", "to"},
+    "replace": {"when", "replace", "to", "stop", "show", "tif"},
+    "allocate": {"when", "allocate", "parts"},
+    **{key: {"when", key} for key in ("halt", "resume", "kill", "lift", "clock")},
     "wait": {"when", "wait_ms"},
 }  # fmt: skip
 _KIND_WORDS = {"order": "an order", "quote": "a market maker's quote", "move": "a market's quote"}
@@ -164,6 +167,7 @@ class _Names:
             one = Lot(lot.quantity, price)
             step = Step(name=row.name or f"{where}.{count}", member="BOOK", series=symbol)
             step.buy, step.sell, step.capacity = row.buy and one, row.sell and one, row.capacity
+            step.show = row.show
             yield self.step(where, step)
             price += increment(category, price)
 
@@ -171,6 +175,7 @@ class _Names:
         step, kind, blank = replace(written), written.kind, Step()
         if not kind:
             keys = "buy, sell, bid, offer, cancel, bust, correct, behaviour or wait_ms"
+            keys += "; or replace, allocate, halt, resume, kill, lift or clock"
             raise UserError(f"{where}: needs {keys}")
         for key in Step.__struct_fields__:
             if key not in _KEYS[kind] and getattr(step, key) != getattr(blank, key):
@@ -184,7 +189,7 @@ class _Names:
             leg.series = self._symbol(f"{where}.legs", leg.series)
         if "series" in _KEYS[kind] and not step.legs:
             step.series = self._symbol(f"{where}.series", step.series)
-        if "market" in _KEYS[kind]:
+        if "market" in _KEYS[kind] and (step.market or kind not in ("bust", "correct")):
             step.market = self._market(f"{where}.market", step.market, self.markets)
         if step.responds_to:
             self._order(f"{where}.responds_to", step.responds_to)
@@ -198,7 +203,41 @@ class _Names:
             step.member, step.own = order.member, order.own
         elif kind in ("order", "quote"):
             self._enrol(where, step)
+        elif kind == "replace":
+            return self._replacement(where, step)
+        elif kind == "allocate":
+            order = self._order(f"{where}.allocate", step.allocate)
+            if order.legs or order.own or not step.parts:
+                raise UserError(
+                    f"{where}: needs parts, and a single-leg order that is not your own"
+                )
+            step.member, step.series = order.member, order.series
+        elif kind in ("halt", "resume"):
+            name = step.halt or step.resume
+            roots = {symbol[:-15] for symbol in (*self.series.values(), *self.used)}
+            setattr(step, kind, name if name in roots else self._symbol(f"{where}.{kind}", name))
+        elif kind in ("kill", "lift"):
+            self._check_member(f"{where}.{kind}", step.kill or step.lift)
         return step
+
+    def _replacement(self, where: str, step: Step) -> Step:
+        """The order's step, as the replace leaves it."""
+        order, to = self._order(f"{where}.replace", step.replace), step.to
+        changes = {key: value for key in ("stop", "show", "tif") if (value := getattr(step, key))}
+        if not to and not changes:
+            raise UserError(f'{where}: replace needs new terms, such as to = "20 at 0.95"')
+        if to is not None:
+            changes["buy" if order.buy else "sell"] = to
+        changed = replace(order, **changes)
+        _check_lots(where, changed)
+        self._sent[order.name] = changed
+        return replace(changed, when=step.when, replace=order.name, name="")
+
+    def _check_member(self, where: str, name: str) -> None:
+        known = {each.member for each in self._sent.values()}
+        known |= {name for each in self._config.sessions for name in (each.comp_id, each.firm)}
+        if name not in known:
+            raise UserError(f"{where}: no session, firm or earlier step's member is {name[:60]!r}")
 
     def expected(self, where: str, expected: Expected) -> Expected:
         names = [

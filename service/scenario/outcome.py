@@ -34,6 +34,8 @@ class Recording:
     order_ids: dict[str, int] = field(default_factory=dict)  # by the scenario's names
     refusals: dict[int, str] = field(default_factory=dict)  # of quotes and cancels, by order
     resting: dict[int, int] = field(default_factory=dict)  # at the end, by order
+    hidden: dict[int, int] = field(default_factory=dict)
+    waiting: dict[int, int] = field(default_factory=dict)
     in_doubt: Counter[int] = field(default_factory=Counter)
     differences: list[Difference] = field(default_factory=list)
     finished: bool = False  # every step was taken
@@ -70,31 +72,36 @@ class Recording:
         short = {symbol: each for each, symbol in self.script.series.items()}
         standing: dict[str, Trade] = {}  # the fills, by ExecID
         busted = 0
-        legs: list[Trade] = []
+        legs: dict[str, Trade] = {}
         actual = Expected(name, cancelled=0, code="", refused=self.refusals.get(order_id, ""))
         for report in self.reports_of(name):
             kind, code = report.get(tags.EXEC_TYPE), report.get(tags.TEXT).partition(":")[0]
             if tags.LAST_QTY in report:
-                lot = int(report[tags.LAST_QTY]), signed_cents(report[tags.LAST_PX])
-                if reports.is_leg(report):
-                    symbol = reports.series_of(report)
-                    legs.append(Trade(short.get(symbol, symbol), *lot))
-                else:
-                    earlier = standing.pop(report.get(tags.EXEC_REF_ID), None)
-                    size = 0 if code == codes.BUST else lot[0]
-                    busted += 0 if earlier is None else earlier.quantity - size
-                    if size:
-                        standing[report[tags.EXEC_ID]] = Trade(markets[report[tags.LAST_MKT]], *lot)
+                size, price = int(report[tags.LAST_QTY]), signed_cents(report[tags.LAST_PX])
+                symbol, is_leg = reports.series_of(report), reports.is_leg(report)
+                where = short.get(symbol, symbol) if is_leg else markets[report[tags.LAST_MKT]]
+                fills_of_kind = legs if is_leg else standing
+                earlier = fills_of_kind.pop(report.get(tags.EXEC_REF_ID), None)
+                size = 0 if reports.is_bust(report) else size
+                if earlier is not None and not is_leg and code in (codes.BUST, codes.CORRECTION):
+                    busted += earlier.quantity - size
+                if size:
+                    fills_of_kind[report[tags.EXEC_ID]] = Trade(where, size, price)
             elif kind == "4":
                 actual.cancelled = int(report[tags.ORDER_QTY]) - int(report[tags.CUM_QTY]) - busted
                 actual.code = code
             elif kind == "8":
                 actual.refused = code
         fills, actual.busted = list(standing.values()), busted
-        actual.filled, actual.fills, actual.legs = sum(f.quantity for f in fills), fills, legs
+        actual.filled, actual.fills = sum(fill.quantity for fill in fills), fills
+        actual.legs = list(legs.values())
+        actual.hidden, actual.waiting = self.hidden.get(order_id, 0), self.waiting.get(order_id, 0)
+        series = {reports.series_of(each) for each in self.reports_of(name)}
+        told = [each.symbol for each in self.decisions if isinstance(each, events.Imbalance)]
+        actual.imbalances = sum(symbol in series for symbol in told)
         actual.children = [Trade(at, c.quantity, c.limit) for at, c in self.children_of(name)]
         actual.resting, actual.in_doubt = self.resting.get(order_id, 0), self.in_doubt[order_id]
-        ranges = events.Accepted | events.RangeReviewed
+        ranges = events.Accepted | events.RangeReviewed | events.Released | events.Replaced
         limits = [each.atr_limit for each in self.decisions_of(name) if isinstance(each, ranges)]
         actual.atr_limit = Cents(limits[-1] if limits else 0)
         return actual

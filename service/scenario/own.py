@@ -10,20 +10,22 @@ from fix.listener import Listener
 from fix.logon import LogonRefusedError, Peer
 from fix.message import Message
 from fix.session import Session
-from service.config.values import Address
+from service.config.values import Address, Cents
 from service.engine import commands
 from service.engine.model import codes
+from service.engine.model.prices import dollars
 from service.errors import UserError
 from service.runtime.venue import Venue
 from service.scenario.load import Script
 from service.scenario.schema import Leg, Lot, Step
 from service.system.listening import listen_for_fix
 
-Request = commands.NewOrder | commands.Quote | commands.Cancel | commands.Refuse
+Request = commands.NewOrder | commands.Quote | commands.Cancel | commands.Replace | commands.Refuse
 
 _INSTRUCTIONS = {
     "aon": codes.ALL_OR_NONE, "do-not-route": codes.DO_NOT_ROUTE, "iso": codes.ISO,
     "skip-flash": codes.SKIP_FLASH, "sweep": codes.SWEEP,
+    "add-liquidity": codes.ADD_LIQUIDITY, "reprice": codes.REPRICE,
 }  # fmt: skip
 
 
@@ -86,6 +88,10 @@ def _members(script: Script) -> list[str]:
     return sorted({step.member for step in script.steps if step.own})
 
 
+def order_of(request: Request) -> int:
+    return request.terms.order_id if isinstance(request, commands.Replace) else request.order_id
+
+
 def asked(step: Step) -> str:
     if step.cancel:
         return "a cancel"
@@ -94,8 +100,15 @@ def asked(step: Step) -> str:
         bid, offer = (lot if lot and lot.quantity else "none" for lot in (step.bid, step.offer))
         return f"a quote in {what}, bid {bid}, offer {offer}"
     given = {*step.instructions, *(["skip-flash"] if "sweep" in step.instructions else [])}
+    given |= {"add-liquidity"} if "reprice" in given else set()
     lasts = step.tif or ("ioc" if given & {"aon", "sweep"} else "day")
     extras = [lasts, *sorted(given), *([step.capacity] if step.capacity else [])]
+    extras += [f"stop {dollars(step.stop)}"] if step.stop else []
+    extras += [
+        f"{key} {value}" for key in ("show", "vary", "prefer") if (value := getattr(step, key))
+    ]
+    extras += ["directed"] if step.direct else []
+    extras += ["as a replace"] if step.replace else []
     extras += ["as a Flash response"] if step.responds_to else []
     return f"{'buy' if step.buy else 'sell'} {step.buy or step.sell} in {what}, {', '.join(extras)}"
 
@@ -106,13 +119,21 @@ def sent(request: Request, with_capacity: bool) -> str:
         return "a cancel"
     if isinstance(request, commands.Refuse):
         return f"an order that was refused: {request.code}: {request.text}"
-    step = Step(series=request.symbol)
+    step = Step()
+    if isinstance(request, commands.Replace):
+        step.replace, request = "replace", request.terms
+    step.series = request.symbol
     step.legs = [Leg(_side(leg.side), leg.ratio, leg.symbol) for leg in request.legs]
     if isinstance(request, commands.Quote):
         step.bid = Lot(request.bid_size, request.bid)
         step.offer = Lot(request.offer_size, request.offer)
         return asked(step)
     given = [name for name, bit in _INSTRUCTIONS.items() if request.instructions & bit]
+    if (reserve := request.reserve) is not None:
+        step.show, step.vary = reserve.shown, reserve.variation
+        given += ["refill-each-trade"] if reserve.after_each_trade else []
+    step.stop, step.prefer = Cents(request.stop_price), request.preferred
+    step.direct = "directed" if request.instructions & codes.DIRECTED else ""
     capacity = codes.CAPACITIES[request.capacity].lower().replace(" ", "-")
     terms = {
         _side(request.side): Lot(request.quantity, request.price),

@@ -23,7 +23,7 @@ from service.journal.recovery import recover
 from service.journal.sqlite import SqliteLog
 from service.quote_files.quote import Top
 from service.runtime.venue import Venue
-from service.scenario import own
+from service.scenario import operator, own
 from service.scenario.clock import StoppedClock
 from service.scenario.load import Script
 from service.scenario.members import Member
@@ -53,6 +53,7 @@ async def run(script: Script, invitation: own.Invitation | None = None) -> Recor
         log = SqliteLog(Path(folder), False)
         stack.callback(log.close)
         venue = Venue(script.config, log, recover(log))
+        venue.keeps_hours = False
         stack.push_async_callback(_stop, venue)
         try:
             async with asyncio.timeout(MAX_RUN_S + waits_s):
@@ -143,6 +144,8 @@ class _Run:
     def _note_the_end(self) -> None:
         recording, exchange = self._recording, self._venue.exchange
         recording.resting = {order.id: order.resting for order in exchange.orders.values()}
+        recording.hidden = {order.id: order.hidden for order in exchange.orders.values()}
+        recording.waiting = {o.id: o.leaves for o in exchange.orders.values() if o.waits}
         for child in exchange.children.values():
             recording.in_doubt[child.order_id] += child.quantity - child.filled
         for market in self._markets.values():
@@ -157,6 +160,8 @@ class _Run:
             await self._settle()
         elif step.when == "flash" and not exchange.auctions:
             raise _OffScriptError(where, "a Flash is running", "none is")
+        elif step.when == "opening" and not self._is_opening():
+            raise _OffScriptError(where, "a series is opening", "none is")
         elif step.when == "routing":
             while exchange.auctions and not exchange.children:
                 await self._next_timer()
@@ -164,7 +169,7 @@ class _Run:
                 raise _OffScriptError(where, "children are out", "none are")
 
     async def _settle(self) -> None:
-        """The markets answer, in their order, and Flashes end, until nothing more can happen."""
+        """The markets answer, in their order, and auctions end, until nothing more can happen."""
         while True:
             answered = False
             for market in self._markets.values():
@@ -172,14 +177,28 @@ class _Run:
                     answered = True
                     await self._catch_up()
             if not answered:
-                if not self._venue.exchange.auctions:
+                if self._venue.exchange.chores:
+                    await self._venue.sequencer.finish_chores()
+                    await self._catch_up()
+                elif self._venue.exchange.auctions or self._is_opening():
+                    await self._next_timer()
+                else:
                     return
-                await self._next_timer()
+
+    def _is_opening(self) -> bool:
+        exchange = self._venue.exchange
+        legs = [each.series for each in exchange.strategies.values() if each.waiting]
+        unopened = [[exchange.series[symbol]] for symbol in exchange.controls.unopened]
+        return any(not any(map(exchange.is_stopped, each)) for each in legs + unopened)
 
     async def _take(self, where: str, step: Step) -> None:
         if step.behaviour:
             behaviour = Behaviour(step.behaviour, step.quantity, orders=step.orders)
             await self._controls.behave(step.market, behaviour)
+        elif step.kind in ("halt", "resume", "kill", "lift", "clock"):
+            operator.operate(self._venue, step)
+        elif step.allocate or ((step.bust or step.correct) and not step.market):
+            await self._restate(where, step)
         elif step.bust or step.correct:
             await self._correct(where, step)
         elif step.market:
@@ -196,7 +215,7 @@ class _Run:
             if request is not None and step.name:
                 sides = ("",) if step.kind == "order" else (".bid", ".offer")
                 for at, side in enumerate(sides):
-                    self._recording.order_ids[step.name + side] = request.order_id + at
+                    self._recording.order_ids[step.name + side] = own.order_of(request) + at
 
     async def _correct(self, where: str, step: Step) -> None:
         name, to = step.bust or step.correct, step.to
@@ -206,6 +225,20 @@ class _Run:
         except RefusedError:
             raise _OffScriptError(where, f"{step.market} has filled {name}", "it has not") from None
 
+    async def _restate(self, where: str, step: Step) -> None:
+        name = step.allocate or step.bust or step.correct
+        try:
+            if not step.allocate:
+                return operator.correct(self._venue, self._recording, step)
+            fill = operator.latest_fill(self._venue, self._recording, name)[1]
+        except RefusedError as error:
+            raise _OffScriptError(where, f"{name} has a fill to {step.kind}", error.text) from None
+        member, reports = await self._member(step.member), self._recording.reports_of(name)
+        member.allocate(step, "buy" if reports[0][tags.SIDE] == "1" else "sell", fill.parts[0])
+        for answer in await member.catch_up():
+            if answer.type == "P" and tags.TEXT in answer:
+                self._recording.refusals[fill.first.order_id] = answer[tags.TEXT].partition(":")[0]
+
     async def _send(self, where: str, step: Step) -> own.Request | None:
         member = await self._member(step.member)
         member.perform(step, self._auction_for(where, step))
@@ -214,8 +247,10 @@ class _Run:
         request = requests.popleft() if requests else None
         problems = [each for each in answers if each.type in ("3", "j", "9", "b")]
         text = from_wire(problems[-1].get(tags.TEXT)) if problems else ""
-        if step.cancel and text:
-            order_id = self._recording.order_ids[step.cancel]
+        if isinstance(request, commands.Replace) and not text:
+            member.cl_ord_ids[step.replace] = request.terms.cl_ord_id
+        if (step.cancel or step.replace) and text:
+            order_id = self._recording.order_ids[step.cancel or step.replace]
             self._recording.refusals[order_id] = text.partition(":")[0]
         elif request is None:
             raise _OffScriptError(where, "the exchange can read it", text or "it could not")
@@ -286,7 +321,7 @@ class _Run:
             if isinstance(command, commands.NewOrder | commands.Quote | commands.Refuse):
                 self._sessions[command.order_id] = command.session
             if isinstance(command, own.Request):
-                requests = self._requests[self._sessions.get(command.order_id, "")]
+                requests = self._requests[self._sessions.get(own.order_of(command), "")]
                 if len(requests) < MAX_EARLY_REQUESTS:
                     requests.append(command)
             for event in step.events:

@@ -13,11 +13,33 @@ from service.engine.model.prices import dollars
 DEFAULT_SERIES = "XYZ991218C00050000"
 MAX_WAIT_MS = 3_600_000
 
+_NAMED_KINDS = (
+    "cancel",
+    "replace",
+    "bust",
+    "correct",
+    "allocate",
+    "halt",
+    "resume",
+    "kill",
+    "lift",
+    "clock",
+)
+
 Capacity = Literal[
     "customer", "professional", "firm", "broker-dealer", "proprietary", "market-maker",
     "away-market-maker",
 ]  # fmt: skip
-Instruction = Literal["aon", "iso", "do-not-route", "skip-flash", "sweep"]
+Instruction = Literal[
+    "aon",
+    "iso",
+    "do-not-route",
+    "skip-flash",
+    "sweep",
+    "add-liquidity",
+    "reprice",
+    "refill-each-trade",
+]
 
 
 def _words(value: object, pattern: str, example: str) -> tuple[str, ...]:
@@ -94,12 +116,13 @@ class Resting(Struct):
     sell: Lot | None = None
     to: Cents | None = None
     capacity: Capacity = "firm"
+    show: Size = 0
 
 
 class Step(Struct):
     """One struct for all kinds of step, so that a file needs no key to say which it is."""
 
-    when: Literal["settled", "flash", "routing"] = "settled"
+    when: Literal["settled", "flash", "routing", "opening"] = "settled"
     name: str = ""
     member: str = ""
     own: bool = False
@@ -107,7 +130,7 @@ class Step(Struct):
     legs: list[Leg] = []
     buy: Lot | None = None
     sell: Lot | None = None
-    tif: Literal["day", "gtc", "ioc", "fok"] | None = None
+    tif: Literal["day", "gtc", "opg", "ioc", "fok"] | None = None
     capacity: Capacity | None = None
     instructions: list[Instruction] = []
     responds_to: str = ""
@@ -122,15 +145,27 @@ class Step(Struct):
     bust: str = ""
     correct: str = ""
     to: Lot | None = None
+    stop: Cents | None = None
+    show: Size = 0
+    vary: Size = 0
+    prefer: str = ""
+    direct: str = ""
+    replace: str = ""
+    allocate: str = ""
+    parts: list[Size] = []
+    halt: str = ""
+    resume: str = ""
+    kill: str = ""
+    lift: str = ""
+    clock: Literal["pre-open", "open", "post-close", "closed", "end-of-day"] | None = None
 
     @property
     def kind(self) -> str:
         if self.buy or self.sell:
             return "order"
-        if self.cancel:
-            return "cancel"
-        if self.bust or self.correct:
-            return "bust" if self.bust else "correct"
+        for key in _NAMED_KINDS:
+            if getattr(self, key):
+                return key
         if self.behaviour:
             return "behaviour"
         if self.bid or self.offer:
@@ -153,6 +188,9 @@ class Expected(Struct):
     refused: str | None = None
     atr_limit: Cents | None = None
     busted: Size | None = None
+    hidden: Size | None = None
+    waiting: Size | None = None
+    imbalances: Size | None = None
 
 
 class Scenario(Struct):

@@ -27,13 +27,16 @@ def for_scenario(
     classes = {each.symbol: each for each in base.classes}
     for symbol in series:
         classes.setdefault(symbol[:-15], ClassConfig(symbol[:-15]))
+    has_auction = base.opening.auction or base.schedule.pre_open is not None
+    has_auction |= any(step.clock == "pre-open" for step in steps)
     config = Config(
         exchange=base.exchange,
         fix=FixConfig(Address("127.0.0.1", 0), None, base.fix.allow_unauthenticated),
         atr=base.atr,
         protections=base.protections,
         simulator=SimulatorConfig(chain=False, requote_ms=0),
-        opening=base.opening,
+        opening=replace(base.opening, auction=has_auction),
+        risk=base.risk,
         classes=list(classes.values()),
         sessions=_sessions(base, steps),
         markets=[
@@ -58,6 +61,10 @@ def _sessions(base: Config, steps: list[Step]) -> list[SessionConfig]:
                     firm=session.firm,
                     capacity=session.capacity,
                     market_maker=session.market_maker,
+                    maker_id=session.maker_id,
+                    default_maker=session.default_maker,
+                    self_trade=session.self_trade,
+                    allocations=True,
                 )
             session.market_maker |= step.kind == "quote"
             sessions[step.member] = session

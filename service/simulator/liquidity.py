@@ -125,6 +125,8 @@ class Liquidity:
         return bool(
             series.holds_orders
             or series.auctions
+            or series.stops
+            or series.opening
             or series.strategies
             or any(order is not None and order.series is series for order in routed)
         )
@@ -150,7 +152,7 @@ class Liquidity:
         figures: list[int] = []
         for side in (BUY, SELL):
             quote = self._sequencer.exchange.quotes.get((SIMULATED_MARKET_MAKER, symbol, side))
-            figures += (0, 0) if quote is None else (quote.limit, quote.resting)
+            figures += (0, 0) if quote is None else (quote.limit, quote.leaves)
         return Top(*figures)
 
     def _would_only_rest(self, symbol: str, top: Top) -> bool:
@@ -161,7 +163,7 @@ class Liquidity:
             return not exchange.why_unlisted(contract_of({tags.SYMBOL: symbol}))
         away_bid, away_offer = series.away_bids.best, series.away_offers.best
         locks = 0 < away_offer <= top.bid or 0 < top.offer <= away_bid
-        return exchange.can_trade(series) and not locks
+        return exchange.takes_orders(series) and not locks
 
 
 def _behind_away(series: Series) -> Top:

@@ -12,7 +12,7 @@ from fastapi.responses import JSONResponse
 
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
-from service.web import health, operations, queries, testing
+from service.web import health, operations, queries, testing, trades
 from service.web.access import bearer_of, local_operator
 from service.web.context import Context
 from service.web.guard import Guard
@@ -60,7 +60,12 @@ def _routes(with_testing: bool) -> FastAPI:
         exception_handlers={RefusedError: _refused, RequestValidationError: _invalid},
     )
     app.include_router(health.router)
-    for router in (queries.router, operations.router, *([testing.router] if with_testing else [])):
+    for router in (
+        queries.router,
+        trades.router,
+        operations.router,
+        *[testing.router] * with_testing,
+    ):
         app.include_router(router, responses=_PROBLEMS)
     folder = resources.files("service.web") / "console"
     files = {file.name: file.read_bytes() for file in folder.iterdir()}

@@ -175,13 +175,13 @@ def _add_terms(order: models.Order, terms: commands.NewOrder) -> None:
     order.time_in_force, order.capacity = terms.time_in_force, codes.CAPACITIES.get(terms.capacity)
     order.instructions = instruction_words(terms)
     order.is_quote = bool(terms.instructions & codes.QUOTE)
-    order.legs = [
-        models.Leg(symbol=leg.symbol, side=side_of(leg.side), ratio=leg.ratio) for leg in terms.legs
-    ]
+    order.legs, order.stop_price = models.legs_of(terms), price_or_none(terms.stop_price or None)
 
 
 def _add_progress(order: models.Order, state: OrderState) -> None:
     order.filled, order.resting, order.busted = state.filled, state.resting, state.busted
+    order.hidden = state.hidden
+    order.waits_for = codes.FOR_STOP if state.waits == codes.TRIGGERED else state.waits or None
     order.in_flash = state.is_open and bool(state.flash_price)
     if state.filled:
         order.average_price = average(state.notional, state.filled)

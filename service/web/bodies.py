@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from service.config.tables.risk import MAX_COUNT, MAX_INTERVAL_MS, RiskAction, RiskKind
 from service.config.values import Bands, Cents
 from service.engine.model.prices import MAX_QUANTITY, dollars
 from service.quote_files.quote import Top
@@ -112,6 +113,36 @@ class Correction(Body):
         return self
 
 
+class NewFill(Body):
+    """What is left out stays as it was."""
+
+    quantity: int | None = Field(default=None, ge=1, le=MAX_QUANTITY, strict=True)
+    price: Price | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.quantity is None and self.price is None:
+            raise ValueError("give a quantity, a price or both")
+        return self
+
+
+class NewLimit(Body):
+    counts: RiskKind
+    most: int = Field(ge=0, le=MAX_COUNT, strict=True)
+    interval_ms: int = Field(default=1000, ge=1, le=MAX_INTERVAL_MS, strict=True)
+    action: RiskAction = "cancel"
+
+
+class RiskLimits(Body):
+    limits: list[NewLimit] = Field(max_length=4)
+
+    @model_validator(mode="after")
+    def _each_kind_once(self) -> Self:
+        if len({limit.counts for limit in self.limits}) < len(self.limits):
+            raise ValueError("two of the limits count the same thing")
+        return self
+
+
 class Gap(Body):
     count: int = Field(ge=1, le=MAX_GAP, strict=True)
 
@@ -125,9 +156,24 @@ class Ticket(Body):
     side: Literal["buy", "sell"]
     quantity: int = Field(ge=1, le=10**9, strict=True)
     price: Price | None = Field(description="null for a market order")
-    time_in_force: Literal["day", "gtc", "ioc", "fok"] | None = None
+    time_in_force: Literal["day", "gtc", "opg", "ioc", "fok"] | None = None
     capacity: Name | None = Field(default=None, examples=["customer", "professional", "firm"])
-    instructions: list[Literal["all_or_none", "iso", "do_not_route", "skip_flash", "sweep"]] = []
+    instructions: list[
+        Literal[
+            "all_or_none",
+            "iso",
+            "do_not_route",
+            "skip_flash",
+            "sweep",
+            "add_liquidity",
+            "reprice",
+            "refill_each_trade",
+        ]
+    ] = []
+    stop_price: Price | None = None
+    show: Size | None = Field(default=None, description="Makes it a reserve order")
+    vary: Size | None = Field(default=None, description="The most by which its refills differ")
+    prefer: Name | None = Field(default=None, description="A market maker's three letters")
     cl_ord_id: Name | None = None
     session: Name | None = Field(
         default=None, description="The member that it is for, and is reported to"

@@ -97,7 +97,7 @@ class Counters:
                 market.latency.observe(time_us - routed_at_us)
         elif isinstance(event, events.StrayFill):
             self.stray_fills += 1
-        elif isinstance(event, events.FillCorrected):
+        elif isinstance(event, events.FillCorrected) and event.market:
             self.corrections["corrected" if event.quantity else "busted"] += 1
         elif isinstance(event, events.CorrectionRefused):
             self.corrections["refused"] += 1

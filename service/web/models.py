@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field
 
 from service.engine import events
+from service.engine.commands import NewOrder
 from service.engine.model import codes
 from service.engine.model.prices import dollars
 
@@ -70,6 +71,10 @@ class Leg(BaseModel):
     ratio: int
 
 
+def legs_of(terms: NewOrder) -> list[Leg]:
+    return [Leg(symbol=leg.symbol, side=side_of(leg.side), ratio=leg.ratio) for leg in terms.legs]
+
+
 class Order(BaseModel):
     """An order that was refused before its terms could be read has none of them."""
 
@@ -91,9 +96,12 @@ class Order(BaseModel):
     legs: list[Leg] = []
     filled: int = 0
     average_price: Price | None = None
-    busted: int = Field(default=0, description="Taken back by an away market, and not reopened")
+    busted: int = Field(default=0, description="Taken back, and not reopened")
     leaves: int = 0
     resting: int = 0
+    hidden: int = Field(default=0, description="Of what is resting")
+    stop_price: Price | None = None
+    waits_for: str | None = Field(default=None, description="Off the book: stop or opening")
     routed: int = Field(default=0, description="Now at away markets")
     in_flash: bool = False
     reference: Price | None = None
@@ -133,6 +141,41 @@ class OrderStory(Order):
     truncated: bool = Field(description="Older ones were left out; `atrx explain` has them all")
 
 
+# Trades
+
+
+class Fill(BaseModel):
+    exec_id: str = Field(description="ExecID (17) of its first report")
+    order_id: int
+    session: str
+    cl_ord_id: str
+    symbol: str
+    side: Side
+    quantity: int
+    price: Price
+    role: str
+    allocated: bool
+
+
+class Trade(BaseModel):
+    trade_id: int
+    time: datetime
+    symbol: str = Field(description="The series; for a complex order, the class")
+    legs: list[Leg]
+    quantity: int = Field(description="As it now stands; 0 once it is busted")
+    price: Price
+    market: str | None = Field(description="None for a trade here")
+    status: Literal["stands", "corrected", "busted"]
+    first_quantity: int
+    first_price: Price
+    fills: list[Fill]
+
+
+class TradePage(BaseModel):
+    trades: list[Trade] = Field(description="Newest first")
+    next_before: int | None = Field(description="Pass as `before` to go on. None at the end")
+
+
 # The market
 
 
@@ -169,6 +212,7 @@ class Auction(BaseModel):
 class SeriesSummary(BaseModel):
     symbol: str
     halted: bool
+    state: str = Field(description="pre-open, opening, open, halted, post-close or closed")
     nbbo: Top
 
 
@@ -182,6 +226,8 @@ class Series(SeriesSummary):
     markets: list[AwayQuote]
     book: Book
     auctions: list[Auction]
+    waiting: int = Field(description="Orders and sides of quotes that wait for its opening")
+    stops: int = Field(description="Stop orders that wait")
 
 
 class Strategy(BaseModel):
@@ -242,11 +288,25 @@ class OptionClass(BaseModel):
     price_levels: int
 
 
+class RiskLimit(BaseModel):
+    counts: str
+    most: int
+    interval_ms: int
+    action: str
+
+
+class RiskGroup(BaseModel):
+    firms: list[str]
+    limits: list[RiskLimit]
+
+
 class Status(BaseModel):
     profile: str
     comp_id: str
     trading_date: date
     is_open: bool
+    state: str = Field(description="pre-open, open, post-close or closed")
+    unopened: int = Field(description="Series that await their opening auction")
     not_serving: str | None = Field(description="Why no orders are taken")
     testing: bool
     flash_ms: int
@@ -254,7 +314,9 @@ class Status(BaseModel):
     atr: dict[str, list[Band]] = Field(description="By category, as now in force")
     classes: list[OptionClass]
     halted: list[str]
-    killed: list[str]
+    killed: list[str] = Field(description="With the firms in `blocked`")
+    blocked: dict[str, str] = Field(description="Firms that have passed a risk limit, and which")
+    risk: list[RiskGroup]
 
 
 class DayEnded(BaseModel):

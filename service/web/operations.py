@@ -6,6 +6,7 @@ from typing import Final
 from fastapi import APIRouter, HTTPException
 
 from service.config.schema import Category
+from service.config.tables.risk import LimitConfig
 from service.config.values import day_of
 from service.engine import commands
 from service.engine.model.prices import dollars
@@ -79,10 +80,19 @@ async def kill(context: TheContext, firm: str) -> Done:
 
 @router.delete("/kill-switches/{firm}")
 async def lift_kill(context: TheContext, firm: str) -> Done:
-    """Lets the firm trade again."""
-    if firm not in context.venue.exchange.controls.killed:
+    """Lets the firm trade again, also after it has passed a risk limit."""
+    controls = context.venue.exchange.controls
+    if firm not in controls.killed and firm not in controls.blocked:
         _check_firm(context, firm)
     return await context.act(commands.Kill(firm, False), f"lifted {firm}'s kill switch")
+
+
+@router.put("/risk-limits/{firm}")
+async def set_risk_limits(context: TheContext, firm: str, body: bodies.RiskLimits) -> Done:
+    """Replaces the risk `limits` of a firm and its group. An empty list turns them off."""
+    _check_firm(context, firm)
+    limits = tuple(LimitConfig(**dict(each)).rule() for each in body.limits)
+    return await context.act(commands.SetRiskLimits(firm, limits), f"set {firm}'s risk limits")
 
 
 @router.post("/sessions/{session}/disconnect")

@@ -12,6 +12,7 @@ from service.engine.model.codes import BUY, SELL
 from service.engine.model.prices import dollars
 from service.engine.state.book import BookSide
 from service.engine.state.exchange import Exchange
+from service.engine.state.rates import Rates
 from service.engine.state.series import Auction, Series
 from service.web import models
 from service.web.blotter import Blotter
@@ -48,7 +49,7 @@ async def events(context: TheContext, quotes: bool = False) -> Response:
 
 @router.get("/api/status")
 async def status(context: TheContext) -> models.Status:
-    """The trading date, ATR amounts, price levels, halts and kill switches."""
+    """The date and state, ATR amounts, price levels, halts, kill switches and risk limits."""
     venue, exchange = context.venue, context.venue.exchange
     controls = exchange.controls
     view = models.Status(
@@ -56,6 +57,8 @@ async def status(context: TheContext) -> models.Status:
         comp_id=venue.config.exchange.comp_id,
         trading_date=day_of(controls.date),
         is_open=controls.is_open,
+        state=controls.hours,
+        unopened=len(controls.unopened),
         not_serving=venue.lifecycle.why_not_serving(),
         testing=venue.config.http.testing,
         flash_ms=exchange.rules.flash_ms,
@@ -74,7 +77,9 @@ async def status(context: TheContext) -> models.Status:
             for name, each in exchange.classes.items()
         ],
         halted=sorted(controls.halted),
-        killed=sorted(controls.killed),
+        killed=sorted({*controls.killed, *controls.blocked}),
+        blocked=controls.blocked,
+        risk=[_risk_group(rates) for rates in dict.fromkeys(exchange.rates.values())],
     )
     return await context.committed(view)
 
@@ -130,7 +135,10 @@ async def listed_series(
     exchange = context.venue.exchange
     found = [
         models.SeriesSummary(
-            symbol=each.symbol, halted=exchange.is_halted(each), nbbo=top_of(each.nbbo())
+            symbol=each.symbol,
+            halted=exchange.is_halted(each),
+            state=exchange.state_of(each),
+            nbbo=top_of(each.nbbo()),
         )
         for each in islice(exchange.series.values(), offset, offset + limit)
     ]
@@ -150,6 +158,9 @@ async def series(context: TheContext, occ_symbol: str, depth: Depth = 20) -> mod
         symbol=found.symbol,
         halted=exchange.is_halted(found),
         nbbo=top_of(found.nbbo()),
+        state=exchange.state_of(found),
+        waiting=len(found.waiting),
+        stops=0 if found.stops is None else found.stops.count,
         category=found.category,
         markets=[_away_quote(exchange, found, name) for name in exchange.markets],
         book=_book(found.bids, found.offers, depth),
@@ -219,7 +230,7 @@ async def sessions(
     context: TheContext, offset: Offset = 0, limit: Limit = 200
 ) -> list[models.Session]:
     """Members' FIX sessions and their state."""
-    venue, found = context.venue, []
+    venue, controls, found = context.venue, context.venue.exchange.controls, []
     for member in islice(venue.gateway.members.by_name.values(), offset, offset + limit):
         config, session = member.config, member.session
         wire, firm = venue.sequencer.reactor.wire_of(session), venue.exchange.firm_of(member.name)
@@ -235,7 +246,7 @@ async def sessions(
                 address=None if wire is None else wire.peer.address,
                 next_in=session.next_in,
                 next_out=session.next_out,
-                killed=firm in venue.exchange.controls.killed,
+                killed=firm in controls.killed or firm in controls.blocked,
             )
         )
     return await context.committed(found)
@@ -260,6 +271,19 @@ async def markets(context: TheContext) -> list[models.Market]:
             )
         )
     return await context.committed(found)
+
+
+def _risk_group(rates: Rates) -> models.RiskGroup:
+    limits = [
+        models.RiskLimit(
+            counts=each.kind,
+            most=each.most,
+            interval_ms=each.interval_ms,
+            action="cancel" if each.cancels else "block",
+        )
+        for each in rates.limits
+    ]
+    return models.RiskGroup(firms=list(rates.firms), limits=limits)
 
 
 def _away_quote(exchange: Exchange, series: Series, name: str) -> models.AwayQuote:

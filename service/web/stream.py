@@ -25,7 +25,7 @@ from service.engine.model import codes
 from service.engine.model.prices import dollars
 from service.history.story import KINDS
 from service.journal.format import Step
-from service.web.models import moment, top_of
+from service.web.models import moment, side_of, top_of
 
 MAX_SUBSCRIBERS = 16
 MAX_QUEUED_STEPS = 10_000
@@ -36,9 +36,17 @@ _PAUSE_S: Final = 0.01
 
 _CONTROLS: Final = (
     c.MarketStatus, c.SetOpen, c.SetDate, c.EndDay, c.Halt, c.Exclude, c.Kill, c.SetAtr,
-    c.SetPriceLevels, c.ResolveChild, c.Clear, c.Note,
+    c.SetPriceLevels, c.ResolveChild, c.Clear, c.Note, c.SetRiskLimits,
 )  # fmt: skip
-_RANGES: Final = ("reference", "atr_limit", "previous_reference", "previous_limit")
+_RANGES: Final = (
+    "reference",
+    "atr_limit",
+    "previous_reference",
+    "previous_limit",
+    "low",
+    "high",
+    "facing",
+)
 
 
 class Subscriber:
@@ -136,7 +144,9 @@ def _is_requote(command: c.AnyCommand, event: e.AnyEvent) -> bool:
         return False
     if isinstance(event, e.Cancelled):
         return event.code == codes.REPLACED
-    return isinstance(event, e.Accepted | e.Rested) and event.order_id - command.order_id in (0, 1)
+    return isinstance(
+        event, e.Accepted | e.Rested | e.Queued
+    ) and event.order_id - command.order_id in (0, 1)
 
 
 def _told(name: str, kind: str, step: Step, record: c.Record) -> bytes:
@@ -154,6 +164,8 @@ def _fields(record: c.Record) -> dict[str, Any]:
             value = dollars(value)
         elif name == "ends_us":
             name, value = "ends_at", moment(value)
+        elif name == "side":
+            value = side_of(value)
         elif name == "legs":
             value = [_fields(leg) for leg in value]
         elif name == "bands":

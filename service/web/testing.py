@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from typing import Final
 
 from fastapi import APIRouter, HTTPException
@@ -125,6 +126,8 @@ async def send_order(context: TheContext, body: bodies.Ticket) -> OrderStory:
     price = "market" if body.price is None else dollars(body.price)
     typed = [body.side, str(body.quantity), body.series, price]
     options = ticket.Options.named(body.time_in_force, body.capacity, body.instructions)
+    stop = None if body.stop_price is None else dollars(body.stop_price)
+    options = replace(options, stop=stop, show=body.show, vary=body.vary, prefer=body.prefer)
     try:
         request = ticket.single_leg(typed, options, body.cl_ord_id, member.session.begin_string)
     except UserError as error:

@@ -69,7 +69,7 @@ class Dialect:
             dictionary.types |= Dictionary(FIX44).types
         for msg_type, message in self.messages.items():
             if "adds" in message:
-                _lay_out(dictionary, msg_type, message["adds"])
+                _lay_out(dictionary, msg_type, message["adds"], message.get("openers", {}))
         for msg_type, layout in _by_message(self.source.get("layouts", {})):
             dictionary.amend(msg_type, layout)
         return dictionary
@@ -118,15 +118,16 @@ def _define_tags(dictionary: Dictionary) -> None:
         dictionary.allow_values(int(tag), values)
 
 
-def _lay_out(dictionary: Dictionary, msg_type: str, added: str) -> None:
+def _lay_out(dictionary: Dictionary, msg_type: str, added: str, openers: dict[str, int]) -> None:
     if dictionary.layout(msg_type) is None:
         dictionary.borrow(msg_type, FIX44)
     dictionary.amend(msg_type, added)
     layout = dictionary.layout(msg_type)
-    if layout is not None and (legs := layout.groups.get(tags.NO_LEGS)):
+    assert layout is not None
+    if legs := layout.groups.get(tags.NO_LEGS):
         legs.openers |= {tags.LEG_REF_ID} & legs.tags.keys()  # as the real exchange starts a leg
-    if layout is not None and msg_type == "V":
-        layout.groups[tags.NO_RELATED_SYM].openers.add(tags.SECURITY_ID)
+    for group, opener in openers.items():
+        layout.groups[int(group)].openers.add(opener)
 
 
 def _by_message(source: dict[str, str]) -> list[tuple[str, str]]:

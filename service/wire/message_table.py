@@ -16,8 +16,9 @@ A refused or harmless group covers its entries. A value may also have these limi
     values    all that are allowed, or `venue` for this exchange's names
     unbuilt   values that ask for a feature that we lack, with its name
 
-`adds` is what a message may hold beyond its version's layout, `others` is the verdict on every
-field that no block names, and `answers` are the messages that we send for it.
+`adds` is what a message may hold beyond its version's layout, and `openers` gives another tag that
+may start a group's entries. `others` is the verdict on every field that no block names, and
+`answers` are the messages that we send for it.
 """
 
 import re

@@ -4,7 +4,7 @@ from typing import Final
 
 from fix import tags
 from fix.message import Message
-from service.engine.commands import Leg, NewOrder
+from service.engine.commands import Leg, NewOrder, Reserve
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.engine.model.contract import Contract
@@ -17,7 +17,7 @@ MAX_ROUTE_BYTES: Final = 256
 
 SIDES: Final = {"1": codes.BUY, "2": codes.SELL}
 TIMES_IN_FORCE: Final = {
-    "0": codes.DAY, "1": codes.GTC, "3": codes.IOC, "4": codes.FOK, "6": codes.GTD,
+    "0": codes.DAY, "1": codes.GTC, "2": codes.OPG, "3": codes.IOC, "4": codes.FOK, "6": codes.GTD,
 }  # fmt: skip
 INSTRUCTIONS: Final = {
     "G": codes.ALL_OR_NONE,
@@ -25,10 +25,13 @@ INSTRUCTIONS: Final = {
     "h": codes.DO_NOT_ROUTE,
     "H": codes.KEEP_ON_RESTART,
     "Q": codes.CANCEL_ON_RESTART,
+    "6": codes.ADD_LIQUIDITY,
+    "1": codes.REPRICE,
 }
 _RARE_TAGS: Final = frozenset(
     {tags.EXEC_INST, tags.AUCTION_INST, tags.ROUTING_INST, tags.PRICE_PROTECTION_SCOPE}
-    | {tags.RULE_80A, tags.ORDER_CAPACITY}
+    | {tags.RULE_80A, tags.ORDER_CAPACITY, tags.STOP_PX, tags.MAX_FLOOR, tags.DISPLAY_WHEN}
+    | {tags.DISPLAY_RANGE, tags.EXECUTING_PARTICIPANT_ID}
 )
 
 
@@ -76,11 +79,15 @@ def read_terms(
         expire_date = int(required(fields, tags.EXPIRE_DATE, "ExpireDate"))
     if len(message.reply_route) > MAX_ROUTE_BYTES:
         raise RefusedError(codes.INVALID, f"the routing tags exceed {MAX_ROUTE_BYTES} bytes")
-    if _RARE_TAGS.isdisjoint(fields):
+    stop_price, preferred, reserve = 0, "", None
+    if _RARE_TAGS.isdisjoint(fields) and fields[tags.ORD_TYPE] in "12":
         stated, instructions = fields.get(tags.CUSTOMER_OR_FIRM), 0
         capacity = sender.capacity if stated is None else int(stated)
     else:
         capacity, instructions = capacity_of(fields, sender.capacity), _instructions(fields)
+        stop_price, reserve = _stop_price(fields), _reserve(fields)
+        preferred, directed = maker_named(fields.get(tags.EXECUTING_PARTICIPANT_ID, ""))
+        instructions |= directed
     return NewOrder(
         order_id,
         sender.name,
@@ -97,7 +104,18 @@ def read_terms(
         expire_date,
         fields.get(tags.QUOTE_ID, ""),
         legs,
+        "",
+        stop_price,
+        reserve,
+        preferred,
     )
+
+
+def maker_named(participant: str) -> tuple[str, int]:
+    """The preferred market maker, or else the instruction of a directed order."""
+    if participant.endswith("PR"):
+        return participant[:-2], 0
+    return "", codes.DIRECTED if participant else 0
 
 
 def required(fields: dict[int, str], tag: int, name: str) -> str:
@@ -128,13 +146,43 @@ def unsupported(tag: int, value: str, name: str) -> RefusedError:
 
 def _price(fields: dict[int, str]) -> int | None:
     order_type = fields[tags.ORD_TYPE]
-    if order_type == "2":
+    if order_type == "2" or order_type == "4":
         return price_of(fields, tags.PRICE, "Price")
-    if order_type != "1":
+    if order_type != "1" and order_type != "3":
         raise unsupported(tags.ORD_TYPE, order_type, "OrdType")
     # Many engines fill the field with 0. Any other price was surely meant as a limit.
     if tags.PRICE in fields and cents_of(fields[tags.PRICE]) != 0:
-        raise RefusedError(codes.INVALID, "a market order (40=1) cannot have a Price (44)")
+        kind = "market" if order_type == "1" else "stop"
+        raise RefusedError(
+            codes.INVALID, f"a {kind} order (40={order_type}) cannot have a Price (44)"
+        )
+    return None
+
+
+def _stop_price(fields: dict[int, str]) -> int:
+    """Many engines fill the fields that an order does not use with 0."""
+    is_stop = fields[tags.ORD_TYPE] in "34"
+    stop = price_of(fields, tags.STOP_PX, "StopPx") if is_stop or tags.STOP_PX in fields else 0
+    if stop and not is_stop:
+        raise RefusedError(codes.INVALID, "only stop orders (40=3 or 4) have a StopPx (99)")
+    if is_stop and not stop:
+        raise RefusedError(codes.INVALID, "a stop order's StopPx (99) must be above 0")
+    return stop
+
+
+def _reserve(fields: dict[int, str]) -> Reserve | None:
+    shown, variation = [
+        quantity_of(fields, tag, name) if tag in fields else 0
+        for tag, name in ((tags.MAX_FLOOR, "MaxFloor"), (tags.DISPLAY_RANGE, "DisplayRange"))
+    ]
+    when = fields.get(tags.DISPLAY_WHEN, "0")
+    if shown:
+        return Reserve(shown, when == "1", variation)
+    if variation or when != "0":
+        text = (
+            "DisplayWhen (1083) and DisplayRange (8020) are for reserve orders, with MaxFloor (111)"
+        )
+        raise RefusedError(codes.INVALID, text)
     return None
 
 
@@ -144,6 +192,9 @@ def _instructions(fields: dict[int, str]) -> int:
         if letter not in INSTRUCTIONS:
             raise unsupported(tags.EXEC_INST, letter, "ExecInst")
         given |= INSTRUCTIONS[letter]
+    if given & codes.REPRICE and not given & codes.ADD_LIQUIDITY:
+        text = "ExecInst (18) 1 reprices add-liquidity orders, and is not supported without 6"
+        raise RefusedError(codes.UNSUPPORTED, text)
     if given & codes.KEEP_ON_RESTART and given & codes.CANCEL_ON_RESTART:
         raise RefusedError(codes.INVALID, "ExecInst (18) cannot hold both H and Q")
     if _is_set(fields, tags.AUCTION_INST, "AuctionInst"):

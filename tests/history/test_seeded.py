@@ -10,7 +10,7 @@ import pytest
 from msgspec import structs
 
 from service.engine import events as e
-from service.history import findings, rows
+from service.history import fill_rows, findings, rows
 from service.history.days import days, no_progress
 from service.history.rulebook import RULES
 from service.history.story import KINDS, order_of, tell
@@ -120,7 +120,7 @@ def test_orders_and_fills_add_up(seed):
     orders = list(rows.orders(days(tape.source), no_progress))
     assert sorted(row["order_id"] for row in orders) == sorted(entered)
     filled, bought_here = Counter(), Counter()
-    for row in rows.fills(days(tape.source), no_progress):
+    for row in fill_rows.fills(days(tape.source), no_progress):
         if "leg" not in row:
             filled[row["order_id"]] += row["quantity"]
         if not row.get("market"):
@@ -130,7 +130,7 @@ def test_orders_and_fills_add_up(seed):
     assert set(bought_here.values()) == {0}
 
 
-@pytest.mark.parametrize("rows_of", [rows.orders, rows.fills])
+@pytest.mark.parametrize("rows_of", [rows.orders, fill_rows.fills])
 def test_an_export_keeps_no_finished_order(rows_of):
     rig = TapedRig()
     for _ in range(600):

@@ -67,6 +67,18 @@ class SessionConfig(Struct):
     leg_security_type: Annotated[
         Literal["MLEG", "OPT"], about("The SecurityType (167) of its leg reports, in `ise-12.1`")
     ] = "MLEG"
+    allocations: Annotated[bool, about("It may allocate its fills (35=J)")] = False
+    maker_id: Annotated[
+        str, about("What preferenced orders call this market maker", "three capital letters")
+    ] = ""
+    default_maker: Annotated[
+        str,
+        about("The ExecutingParticipantID (7901) of its orders that have none, such as `ZYXPR`"),
+    ] = ""
+    self_trade: Annotated[
+        Literal["allow", "cancel_resting"],
+        about("What its incoming orders and quotes do about their own firm's (rule 4.13)"),
+    ] = "allow"
 
 
 class MarketConfig(Struct):

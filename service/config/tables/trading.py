@@ -42,17 +42,22 @@ class OpeningConfig(Struct):
     wait_ms: Annotated[
         int,
         Meta(ge=0, le=3_600_000),
-        about("How long resting orders wait for away quotes after a reopening or restart"),
+        about("How long orders wait for away quotes at a reopening or restart"),
     ] = 5000
+    auction: Annotated[
+        bool,
+        about(
+            "Series open by auction, and take orders while halted",
+            default="`true` with `schedule.pre_open`, else `false`",
+        ),
+    ] = False
 
 
 class ScheduleConfig(Struct):
     time_zone: Annotated[str, about("An IANA zone. It also decides when series expire")] = (
         "America/New_York"
     )
-    open: Annotated[
-        TimeOfDay | None, about("Earlier orders are rejected. Needs a later `end_of_day`")
-    ] = None
+    open: Annotated[TimeOfDay | None, about("Trading starts. Needs a later `end_of_day`")] = None
     end_of_day: Annotated[
         TimeOfDay | None,
         about(
@@ -61,6 +66,18 @@ class ScheduleConfig(Struct):
     ] = None
     days: Annotated[list[Weekday], about("The trading days", "list of `mon` to `sun`", "all")] = (
         field(default_factory=lambda: ["mon", "tue", "wed", "thu", "fri", "sat", "sun"])
+    )
+    pre_open: Annotated[
+        TimeOfDay | None, about("Orders are taken from then, for an opening auction at `open`")
+    ] = None
+    close: Annotated[
+        TimeOfDay | None, about("From then to `end_of_day`, only cancels and allocations are taken")
+    ] = None
+    count_orders_from: Annotated[
+        TimeOfDay | None, about("Earlier orders do not count against risk limits")
+    ] = None
+    holidays: Annotated[Literal["none", "NYSE"], about("Whose holidays are not trading days")] = (
+        "none"
     )
 
 

@@ -63,3 +63,7 @@ export function contractName(symbol) {
   const name = "JanFebMarAprMayJunJulAugSepOctNovDec".slice(month * 3 - 3, month * 3);
   return `${root} ${day}${name}${year} ${strike / 1000} ${right}`;
 }
+
+export const STATES = {
+  "pre-open": "Pre-open", opening: "Opening", open: "Open", halted: "Halted", "post-close": "Post-close", closed: "Closed",
+};

@@ -1,6 +1,6 @@
 // The price ladder: each market's size at each price, and the selected order's ranges and fills.
 
-import { byId, contractName, draw, el, td } from "./dom.js";
+import { STATES, byId, contractName, draw, el, td } from "./dom.js";
 
 const ROW_PX = 25;
 const HEAD_PX = 42;
@@ -120,13 +120,15 @@ function table({ series, order, profile, room }) {
   return el("table", "", head, el("tbody", "", rows));
 }
 
-function headline({ nbbo, halted, auctions }) {
+function headline({ nbbo, halted, state, waiting, auctions }) {
   const side = (name) => [el("b", name, nbbo[name] ?? "–"), el("span", "figures dim", `× ${nbbo[`${name}_size`]}`)];
   const [flash] = auctions;
   return el(
     "div", "fact gap", el("span", "", "NBBO"), side("bid"), el("span", "dim", "/"), side("offer"), el("span", "gap"),
     flash && el("span", "state flash", `Flash: ${flash.side} ${flash.quantity} at ${flash.price}`),
     halted && el("span", "state bad", "Halted"),
+    !halted && state !== "open" && el("span", "state warn", STATES[state]),
+    waiting > 0 && el("span", "state warn", `${waiting} waiting to open`),
   );
 }
 

@@ -1,7 +1,7 @@
 // Sessions, away markets, children in doubt and controls, each with its actions.
 
 import { act, part } from "./api.js";
-import { button, byId, contractName, draw, el, state, td } from "./dom.js";
+import { STATES, button, byId, contractName, draw, el, state, td } from "./dom.js";
 
 const BEHAVIOURS = {
   fill: ["Fills", {}],
@@ -97,7 +97,7 @@ function showCount(id, count) {
 }
 
 function showFacts(status) {
-  const trading = status.not_serving ? ["bad", status.not_serving] : status.is_open ? ["good", "Open"] : ["warn", "Closed"];
+  const trading = status.not_serving ? ["bad", status.not_serving] : [status.is_open ? "good" : "warn", STATES[status.state]];
   const facts = [
     ["Profile", "", status.profile],
     ["Trading date", "", status.trading_date],

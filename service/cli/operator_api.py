@@ -1,8 +1,10 @@
-"""`atrx end-of-day`."""
+"""One request to a running exchange's HTTP API."""
 
 import json
 import os
+from collections.abc import Callable
 from http.client import HTTPConnection, HTTPException
+from typing import Any
 from urllib.parse import urlsplit
 
 from service.config.validate import TOKEN, TOKEN_RULE
@@ -10,31 +12,36 @@ from service.errors import UserError
 
 TOKEN_VARIABLE = "ATRX_HTTP_TOKEN"
 WAIT_S = 120
-MAX_ANSWER_BYTES = 65_536
+MAX_ANSWER_BYTES = 16 * 2**20
 
 
-def end_of_day(url: str) -> str:
-    """Asks the service at `url` to end its trading day, and says what became of it."""
+def call(
+    url: str,
+    method: str,
+    path: str,
+    body: dict[str, object] | None,
+    words: Callable[[dict[str, Any]], str],
+    refused: str,
+    unknown: str,
+) -> str:
+    """Puts the answer into words. The last two say what a refusal, and what no answer, means."""
     headers = _headers()
     connection = _connect(url)
     try:
-        connection.request("POST", "/api/end-of-day", headers=headers)
+        connection.request(method, path, None if body is None else json.dumps(body), headers)
         response = connection.getresponse()
-        status, body = response.status, response.read(MAX_ANSWER_BYTES)
+        status, text = response.status, response.read(MAX_ANSWER_BYTES)
     except (OSError, HTTPException) as error:
-        raise UserError(f"{url} gave no answer, and the day may have ended: {error}") from None
+        raise UserError(f"{url} gave no answer, and {unknown}: {error}") from None
     finally:
         connection.close()
     try:
-        answer = json.loads(body)
+        answer = json.loads(text)
         if status == 401:
-            raise UserError(f"the day was not ended: set {TOKEN_VARIABLE} to the service's token")
+            raise UserError(f"{refused}: set {TOKEN_VARIABLE} to the service's token")
         if status != 200:
-            raise UserError(f"the day was not ended: {answer['detail']}")
-        return (
-            f"Closed {answer['closed_journal']}. The trading date is now {answer['trading_date']};"
-            f" open orders carried over: {answer['open_orders']}."
-        )
+            raise UserError(f"{refused}: {answer['detail']}")
+        return words(answer)
     except (ValueError, LookupError, TypeError):
         raise UserError(f"{url} is not an atr-exchange: it answered HTTP {status}") from None
 
