@@ -74,6 +74,15 @@ def resting(series: int, gtc_every: int = 0) -> Flow:
         yield order(f"behind-{number}", terms, cents, until, number % 2)
 
 
+def stops(series: int = 100) -> Flow:
+    """On both sides, too far from the middle for another flow to trigger."""
+    rng = random.Random(SEED)
+    for number in count():
+        side = rng.choice((BUY, SELL))
+        terms, cents = terms_of(number % series, side, 1), _behind_mid(side, -rng.randint(20, 150))
+        yield "D", f"11=stop-{number}|21=1|{terms}40=3|99={cents / 100:.2f}|"
+
+
 def spreads(first_strike: int, strikes: int) -> Flow:
     """Bids for call spreads, ten to a strategy. They rest, as nothing trades in their legs."""
     for number in count():

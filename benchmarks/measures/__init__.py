@@ -9,7 +9,7 @@ from typing import Final
 
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure
-from benchmarks.measures import day, growth, quotes, replication, restart, routed, speed
+from benchmarks.measures import day, growth, opening, quotes, replication, restart, routed, speed
 
 MEASURES: Final[dict[str, Callable[[Bench], list[Figure]]]] = {
     "throughput": speed.throughput,
@@ -21,6 +21,8 @@ MEASURES: Final[dict[str, Callable[[Bench], list[Figure]]]] = {
     "restart": restart.restart,
     "scale": growth.scale,
     "complex": growth.complex_orders,
+    "stops": growth.stops,
+    "opening": opening.opening,
     "memory": growth.memory,
     "idle": day.idle,
     "end-of-day": day.end_of_day,

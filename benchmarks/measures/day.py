@@ -2,9 +2,7 @@
 
 import sqlite3
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
-from http.client import HTTPConnection
 from time import perf_counter
 from typing import Final, NamedTuple
 
@@ -15,6 +13,7 @@ from benchmarks.drivers import pump
 from benchmarks.errors import BenchmarkError
 from benchmarks.figures import Figure, figure
 from benchmarks.measures.replication import stream_on
+from benchmarks.probe import ask, longest_pause_s
 from benchmarks.servers import Exchange, Standby
 from benchmarks.wire import HOST
 from service.config import shipped
@@ -78,33 +77,13 @@ def _trade_and_end(server: Exchange, orders: int) -> Ending:
     member = server.member()
     pump(member, flows.resting(SERIES, GTC_EVERY), orders)
     member.close()
-    port = int(server.serving["http"].rpartition(":")[2])
-    longest_s, began = 0.0, perf_counter()
-    with ThreadPoolExecutor(1) as pool, closing(HTTPConnection(HOST, port, timeout=600)) as probe:
-        ending = pool.submit(_ask, port, "POST", "/api/end-of-day")
-        while not ending.done():
-            # The probe is never away for long, so its longest wait bounds the longest pause.
-            asked = perf_counter()
-            probe.request("GET", "/health")
-            probe.getresponse().read()
-            time.sleep(0.005)
-            longest_s = max(longest_s, perf_counter() - asked)
-        ending.result()
+    began = perf_counter()
+    longest_s = longest_pause_s(server, lambda: ask(server, "POST", "/api/end-of-day"))
     seconds = perf_counter() - began
     carried = f"atrx_open_orders {float(len(range(0, orders, GTC_EVERY)))}\n"
-    if carried not in _ask(port, "GET", "/metrics"):
+    if carried not in ask(server, "GET", "/metrics"):
         raise BenchmarkError(f"the new day does not have {carried}")
     return Ending(longest_s * 1000, seconds)
-
-
-def _ask(port: int, method: str, path: str) -> str:
-    with closing(HTTPConnection(HOST, port, timeout=600)) as connection:
-        connection.request(method, path, headers={"Content-Type": "application/json"})
-        answer = connection.getresponse()
-        text = answer.read().decode()
-    if answer.status != 200:
-        raise BenchmarkError(f"{path}: {answer.status} {text}")
-    return text
 
 
 def idle(bench: Bench) -> list[Figure]:

@@ -24,6 +24,7 @@ SERIES: Final = 10_000
 DEPTH: Final = 1_000
 SESSIONS: Final = 20
 COMPLEX_ORDERS: Final = 10_000
+STOPS: Final = 100_000
 BURST: Final = 12  # messages from one session at a time
 PROBE_TURNS: Final = 125  # of a burst from 20 sessions: 30,000 messages
 
@@ -43,6 +44,11 @@ def scale(bench: Bench) -> list[Figure]:
 def complex_orders(bench: Bench) -> list[Figure]:
     """Cost of a single-leg message while 10,000 complex orders rest in other series."""
     return _compare(bench, "complex orders", (0, bench.size(COMPLEX_ORDERS)), _with_complex)
+
+
+def stops(bench: Bench) -> list[Figure]:
+    """Cost of a message of the reference flow while 100,000 stops wait in its series."""
+    return _compare(bench, "stops", (0, bench.size(STOPS)), _with_stops)
 
 
 def memory(bench: Bench) -> list[Figure]:
@@ -114,6 +120,12 @@ def _with_series(bench: Bench, server: Exchange, series: int) -> Probe:
 def _with_complex(bench: Bench, server: Exchange, orders: int) -> Probe:
     member = server.member()
     pump(member, flows.spreads(first_strike=1000, strikes=1000), orders)
+    return partial(pump, member, flows.reference())
+
+
+def _with_stops(bench: Bench, server: Exchange, orders: int) -> Probe:
+    member = server.member()
+    pump(member, flows.stops(), orders)
     return partial(pump, member, flows.reference())
 
 

@@ -90,6 +90,9 @@ def _schedule(config: Config) -> str:
     if schedule.end_of_day is None:
         return f"open {days} ({schedule.time_zone}); a day ends only by command"
     opens = "" if schedule.open is None else f" from {_clock(schedule.open)}"
+    opens += "" if schedule.close is None else f" to {_clock(schedule.close)}"
+    opens += "" if schedule.pre_open is None else f", pre-open from {_clock(schedule.pre_open)}"
+    opens += "" if schedule.holidays == "none" else f", except {schedule.holidays} holidays"
     return f"open {days}{opens}; a day ends at {_clock(schedule.end_of_day)} {schedule.time_zone}"
 
 

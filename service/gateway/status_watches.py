@@ -20,7 +20,6 @@ _READY: Final = 17
 _NOT_AVAILABLE: Final = 18
 _STATUSES: Final = {
     states.OPEN: _READY,
-    states.HALTED: _HALT,
     states.PRE_OPEN: 21,
     states.OPENING: 22,
 }
@@ -52,8 +51,9 @@ class Standing:
         if series is not None and series.expiry < self.date:
             return _NOT_AVAILABLE
         symbol = "" if series is None else series.symbol
-        is_halted = root in self.halted or symbol in self.halted
-        state = states.of_series(self.hours, is_halted, symbol in self.unopened)
+        if root in self.halted or symbol in self.halted:
+            return _HALT  # even after hours, since it will still hold at the open
+        state = states.of_series(self.hours, False, symbol in self.unopened)
         return _STATUSES.get(state, _NOT_AVAILABLE)
 
 
