@@ -57,8 +57,6 @@ class Allocations:
 
     def _read(self, member: Member, request: Message) -> Allocate:
         journal, name = self._journal, request[tags.ALLOC_ID]
-        if not member.config.allocations:
-            raise RefusedError(codes.NOT_ALLOWED, f"{member.name} may not send allocations")
         if self._lifecycle.phase is not Phase.SERVING:
             raise RefusedError(codes.CLOSED, self._lifecycle.describe())
         member.check(request)

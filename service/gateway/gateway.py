@@ -31,7 +31,7 @@ from service.system.phases import Lifecycle
 
 log = structlog.get_logger()
 
-_UNBUILT: Final = dict.fromkeys(("s", "t", "u", "As"), "crosses") | {"J": "allocations"}
+_UNBUILT: Final = dict.fromkeys(("s", "t", "u", "As"), "crosses")
 
 
 class Gateway:
@@ -124,4 +124,6 @@ def _decline(session: Session, message: Message, now_us: int) -> None:
     elif message.type != "0":
         what = _UNBUILT.get(message.type, "messages")
         text = f"{codes.UNSUPPORTED}: {what} of MsgType {message.type} are not supported"
+        if message.type == "J":
+            text = f"{codes.UNSUPPORTED}: allocations are not supported unless the session has them"
         session.reject_business(message, reason.UNSUPPORTED_MESSAGE_TYPE, text, now_us)

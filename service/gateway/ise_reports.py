@@ -43,7 +43,8 @@ class IseReportWriter(ReportWriter):
     ) -> str:
         text = super().compose(report, exec_id, instrument, quantity, now_us)
         if report.trade_id:
-            text += f"1506={report.trade_id}\x01"
+            leg = "".join(exec_id.partition(".")[1:]) if report.terms.legs else ""
+            text += f"1506={report.trade_id}{leg}\x01"
         if report.exec_ref_id:
             text += "" if f"{SOH}76=" in text else f"76={report.firm}\x01"
             fields = [each for each in text.split(SOH) if not each.startswith(_NOT_ON_A_BUST)]

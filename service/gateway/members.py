@@ -178,8 +178,8 @@ class Members:
 
 def _may_send(config: SessionConfig, msg_type: str) -> bool:
     """Any other message is answered as unsupported."""
-    if config.dialect == ISE_12_1:
-        return config.market_maker or msg_type not in ("S", "i", "Z")
+    if config.dialect == ISE_12_1 and msg_type in ("S", "i", "Z"):
+        return config.market_maker
     return config.allocations or msg_type != "J"
 
 

@@ -233,6 +233,8 @@ def keys(kind, path=()):
 
 KEYS = list(keys(inspect.type_info(Config)))
 REQUIRED = {
+    "risk": {"firms": ["A"], "limits": []},
+    "limits": {"counts": "orders", "most": 1},
     "classes": {"symbol": "XYZ"},
     "sessions": {"comp_id": "A"},
     "markets": {"name": "M"},

@@ -9,7 +9,7 @@ import pytest
 from fastapi import HTTPException, Request
 
 from fix.transport import now_us
-from service.cli.end_of_day import end_of_day
+from service.cli.operate import end_of_day
 from service.errors import UserError
 from service.journal import sqlite, undelivered
 from service.journal.recovery import recover

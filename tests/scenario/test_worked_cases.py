@@ -30,7 +30,7 @@ def mirrored(value, key="", around=MIRROR):
         if legs:
             around = MIRROR * sum(int(n) * (1 if side == "buy" else -1) for side, n, _ in legs)
         return {OPPOSITE.get(k, k): mirrored(each, k, around) for k, each in value.items()}
-    if key in ("to", "atr_limit") and value:
+    if key in ("to", "atr_limit", "stop") and value and not isinstance(value, str):
         return Decimal(around) / 100 - Decimal(value)
     if isinstance(value, str):
         return re.sub(
@@ -122,7 +122,7 @@ async def failures(tables):
 
 
 def test_every_worked_case_is_shipped():
-    assert "".join(name[0] for name in SHIPPED) == "abcdefghijklmno"
+    assert "".join(name[0] for name in SHIPPED if name[1] == "-") == "abcdefghijklmnopqrs"
 
 
 def test_the_mirror_of_example_1():

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from service.cli.end_of_day import end_of_day
+from service.cli.operate import end_of_day
 from service.config.load import from_table
 from service.errors import UserError
 from service.web import guard, stream
@@ -40,7 +40,7 @@ async def test_with_no_token_another_sites_page_can_neither_read_nor_act(api):
     assert linked.headers["content-security-policy"].startswith("default-src 'none';")
 
 
-async def test_with_a_token_every_route_but_health_demands_it(tmp_path, monkeypatch):
+async def test_with_a_token_every_route_but_health_demands_it(tmp_path, monkeypatch, capsys):
     async with venue(tmp_path, http={"token": TOKEN}) as api:
         right = {"Authorization": f"Bearer {TOKEN}", "Host": "exchange.example"}
         paths = (await api.get("/openapi.json", headers=right)).json()["paths"]
@@ -58,7 +58,8 @@ async def test_with_a_token_every_route_but_health_demands_it(tmp_path, monkeypa
         with pytest.raises(UserError, match="set ATRX_HTTP_TOKEN"):
             await asyncio.to_thread(end_of_day, url)
         monkeypatch.setenv("ATRX_HTTP_TOKEN", TOKEN)
-        assert "The trading date is now" in await asyncio.to_thread(end_of_day, url)
+        await asyncio.to_thread(end_of_day, url)
+        assert "The trading date is now" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -50,15 +50,7 @@ async def test_v1_9202_n_and_9203_are_accepted(ex, who):
 @each(
     ("kinds", "changes", "words"),
     [
-        ("D G AB AC", "111=5", "reserve|111"),
-        ("D G AB AC", "111=5|1083=1", "reserve|111|1083"),
-        ("D G AB AC", "111=5|1083=2|8020=2", "reserve|111|1083|8020"),
         ("G AC", "9043=2|9044=0.95", "step|904[34]"),
-        ("D G", "40=3|99=1.50|-44", "stop|40|99"),
-        ("D G", "40=4|99=1.50", "stop|40|99"),
-        ("D G", "18=6", "liquidity|18"),
-        ("D", "18=6 1", "liquidity|18"),
-        ("D G AB AC", "59=2", "opening|59"),
     ],
 )
 async def test_v2_a_listed_feature_that_is_not_built_is_named(ex, who, kinds, changes, words):
@@ -81,7 +73,7 @@ async def test_v3_a_cross_is_named(ex, who, kind):
 
 
 async def test_v4_an_order_before_the_open_is_closed_out(tmp_path):
-    """§3.1 takes it from 07:00, but there is no pre-open yet."""
+    """§3.1 takes it from 07:00, as we do only with `schedule.pre_open`."""
     hours_ahead = (8 - datetime.now(UTC).hour + 12) % 24 - 12  # of a zone where it is past eight
     schedule = {"time_zone": f"Etc/GMT{-hours_ahead:+d}", "open": "15:00", "end_of_day": "16:15"}
     async with exchange(tmp_path, *EVERY, schedule=schedule) as ex:

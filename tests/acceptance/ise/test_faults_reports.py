@@ -188,7 +188,7 @@ async def test_r12_151_when_done_for_the_day(tmp_path):
 
 @each(
     ("changes", "strict", "released"),
-    [("111=5", "11", "0"), ("38=0", "13", "3"), ("55=NOPE", "1", "1")],
+    [("110=5", "11", "0"), ("38=0", "13", "3"), ("55=NOPE", "1", "1")],
 )
 async def test_r13_reject_reasons(ex, changes, strict, released):
     assert (await ex.port.buy(None, changes)).first[103] == strict

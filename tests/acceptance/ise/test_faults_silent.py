@@ -31,11 +31,8 @@ OMITTED = "-1|-58|-9861|-76|-439|-440"
 @each(
     ("kind", "changes", "words"),
     [
-        ("D", "7901=ABCPR", "preferenc|7901"),
-        ("D", "7901=ABCDO", "directed|7901"),
         ("D", "9202=B|59=3|38=50", "block|9202"),
         ("AB", "9202=A", "exposure|9202"),
-        ("AB", "7901=ABCPR", "preferenc|7901"),
         ("AB", "8572=1", "underlying|8572"),
         ("AB", "8573=1", "underlying|8573"),
         ("AB", "8574=1", "underlying|8574"),
