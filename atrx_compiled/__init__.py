@@ -32,6 +32,7 @@ HOT = """
     service.engine.trading.child_reports service.engine.trading.incoming
     service.engine.trading.quotes service.engine.trading.stops service.engine.state.stops
     service.engine.protections.instructions service.engine.matching.reserve
+    service.engine.auctions.life_cycle service.engine.state.auction
     service.engine.control.opening service.engine.control.opening_price
     service.gateway.gateway service.gateway.market_data service.gateway.members
     service.gateway.orders service.gateway.reporter service.gateway.reports

@@ -70,6 +70,7 @@ def rules_of(config: Config) -> Rules:
         atr={name: getattr(atr, name).bands for name in ("non_penny", "penny", "all_penny")},
         recalculate_after_flash_trade=atr.recalculate_after_flash_trade,
         flash_ms=exchange.flash_ms,
+        auction_ms=exchange.auction_ms,
         route_timeout_ms=exchange.route_timeout_ms,
         limit_price_amount=int(protections.limit_price_amount),
         limit_price_basis_points=int(protections.limit_price_percent),

@@ -57,6 +57,7 @@ class ExchangeConfig(Struct):
     ] = "ISE"
     comp_id: Annotated[str, about("Members' TargetCompID (56)", "name", "the profile's")] = ""
     flash_ms: Annotated[int, Meta(ge=1, le=1000), about("How long a Flash auction lasts")] = 150
+    auction_ms: Annotated[int, Meta(ge=1, le=1000), about("How long any other auction lasts")] = 100
     route_timeout_ms: Annotated[
         Positive, about("A child order unfinished after this long is in doubt")
     ] = 2000

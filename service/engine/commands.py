@@ -27,6 +27,13 @@ class Replace(Command, frozen=True):
     terms: NewOrder  # with the order's id and the request's ClOrdID
 
 
+class NewCross(Command, frozen=True):
+    """Both sides have the same instrument, size, price and auction terms."""
+
+    agency: NewOrder
+    contra: NewOrder
+
+
 class Quote(Command, frozen=True):
     order_id: int  # the bid's; the offer has the next
     session: str
@@ -290,4 +297,5 @@ AnyCommand = (
     | CountOrders
     | SetRiskLimits
     | CorrectTrade
+    | NewCross
 )

@@ -17,9 +17,12 @@ from service.engine.state.exchange import Chore, Exchange
 from service.engine.state.series import Series
 from service.engine.trading import (
     amend,
+    auctioned,
     busts,
     child_reports,
+    complex_orders,
     corrections,
+    crosses,
     incoming,
     mass_cancels,
     quotes,
@@ -103,7 +106,7 @@ def _dispatch(exchange: Exchange, command: c.AnyCommand) -> None:
     if type(command) is c.NewOrder:
         try:
             if command.legs:
-                complex_entry.receive(exchange, command)
+                complex_orders.receive(exchange, command)
             else:
                 incoming.receive(exchange, command)
         except RefusedError as error:
@@ -139,6 +142,12 @@ def _dispatch(exchange: Exchange, command: c.AnyCommand) -> None:
         child_reports.resolve(exchange, command)
     elif type(command) is c.AwayCorrection:
         corrections.apply(exchange, command)
+    elif type(command) is c.NewCross:
+        try:
+            crosses.receive(exchange, command)
+        except RefusedError as error:
+            for side in (command.agency, command.contra):
+                _reject(exchange, side.order_id, side.session, side.cl_ord_id, error)
     elif type(command) is c.CorrectTrade:
         busts.correct(exchange, command)
     elif type(command) is c.Allocate:
@@ -198,6 +207,8 @@ def _review(exchange: Exchange, series: Series) -> None:
     if series.locking:
         locks.review(exchange, series)
     flash.review(exchange, series)
+    if exchange.pims:
+        auctioned.review_pims(exchange, series)
     stops.review(exchange, series)
 
 

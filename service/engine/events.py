@@ -41,6 +41,7 @@ class Filled(Event, frozen=True):
     cum_notional: int
     contra_id: int = 0  # the other order, in a trade here
     market: str = ""  # the away market, in a trade there
+    why: str = ""  # the other side got this share, in an auction but a Flash
 
 
 class LegFill(Record, frozen=True):
@@ -59,6 +60,7 @@ class ComplexFilled(Event, frozen=True):
     cum_notional: int
     legs: tuple[LegFill, ...]
     contra_id: int = 0  # the other complex order; 0 when legging in
+    why: str = ""
 
 
 class Cancelled(Event, frozen=True):
@@ -248,6 +250,29 @@ class Allocated(Event, frozen=True):
     parts: int
 
 
+class AuctionStarted(Event, frozen=True):
+    """Any but a Flash."""
+
+    auction_id: str
+    auction: str  # its kind
+    quantity: int
+    price: int | None
+    ends_us: int
+
+
+class BestResponse(Event, frozen=True):
+    auction_id: str
+    quantity: int  # 0 if none is left
+    price: int
+
+
+class AuctionEnded(Event, frozen=True):
+    auction_id: str
+    auction: str
+    price: int | None
+    why: str
+
+
 AnyEvent = (
     Accepted
     | Rejected
@@ -277,4 +302,7 @@ AnyEvent = (
     | Opened
     | LimitPassed
     | Allocated
+    | AuctionStarted
+    | BestResponse
+    | AuctionEnded
 )

@@ -10,10 +10,11 @@ from fix.values import to_wire
 from service.config.values import day_of
 from service.engine.model.codes import BUY, SELL
 from service.engine.model.prices import dollars
+from service.engine.state.auction import Auction
 from service.engine.state.book import BookSide
 from service.engine.state.exchange import Exchange
 from service.engine.state.rates import Rates
-from service.engine.state.series import Auction, Series
+from service.engine.state.series import Series
 from service.web import models
 from service.web.blotter import Blotter
 from service.web.context import TheContext

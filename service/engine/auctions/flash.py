@@ -2,67 +2,25 @@
 
 from functools import partial
 
-from service.engine.commands import NewOrder
-from service.engine.events import FlashEnded, FlashStarted
+from service.engine.auctions import life_cycle
 from service.engine.matching import allocation, matching, reserve
 from service.engine.matching.allocation import Share
 from service.engine.model import codes
-from service.engine.model.codes import RefusedError
 from service.engine.model.prices import NO_PRICE, round_for, tighter
 from service.engine.routing import router
+from service.engine.state.auction import Auction
 from service.engine.state.book import Level
 from service.engine.state.exchange import Exchange
 from service.engine.state.order import Order
-from service.engine.state.series import Auction, Series
+from service.engine.state.series import Series
 
 Offer = tuple[Order, int, int]  # a response, the price that it trades at, and its size
 
 
 def start(exchange: Exchange, order: Order) -> None:
-    price = order.series.away(-order.side).best
-    lasts_us = exchange.rules.flash_ms * 1000
-    ends_us = exchange.now_us + lasts_us
-    auction = Auction(order.next_name(), order, price, ends_us, exchange.last_priority)
-    open_auction(exchange, auction)
+    auction = Auction(order.next_name(), codes.FLASH, order, order.series.away(-order.side).best)
     expire = partial(_end, exchange, auction, codes.TIMER, None)
-    exchange.timers.set(auction.id, exchange.now_us, lasts_us, expire)
-    exchange.emit(
-        order, FlashStarted(order.id, order.nbbo(), auction.id, auction.quantity, price, ends_us)
-    )
-
-
-def open_auction(exchange: Exchange, auction: Auction) -> None:
-    auction.order.auction = exchange.auctions[auction.id] = auction
-    auction.order.series.auctions.append(auction)
-
-
-def auction_for(exchange: Exchange, series: Series, response: NewOrder) -> Auction:
-    auction = exchange.auctions.get(response.auction_id)
-    if auction is None:
-        raise RefusedError(codes.TOO_LATE, f"auction {response.auction_id} is not running")
-    if auction.order.series is not series:
-        problem = f"auction {auction.id} is in {auction.order.series.symbol}"
-    elif auction.order.side == response.side:
-        problem = f"a response to auction {auction.id} must be on the other side"
-    elif response.price is None:
-        problem = "a response must be a limit order"
-    elif response.time_in_force == codes.FOK or response.instructions & (
-        codes.ALL_OR_NONE | codes.SWEEP | codes.ISO
-    ):
-        problem = "a response cannot be FOK, All-or-None, a Sweep order or an ISO"
-    else:
-        return auction
-    raise RefusedError(codes.INVALID, problem)
-
-
-def respond(exchange: Exchange, auction: Auction, response: Order) -> None:
-    earlier = auction.responses.pop(response.terms.session, None)
-    if earlier is not None:
-        earlier.auction = None
-        exchange.cancel(earlier, codes.REPLACED, f"for a later response to auction {auction.id}")
-    exchange.stamp(response)
-    response.auction = auction
-    auction.responses[response.terms.session] = response
+    life_cycle.start(exchange, auction, exchange.rules.flash_ms, expire)
 
 
 def trade_here(exchange: Exchange, order: Order, quantity: int) -> int:
@@ -93,19 +51,6 @@ def review(exchange: Exchange, series: Series) -> None:
         if price != NO_PRICE and _can_trade_at(auction.order, price):
             _end(exchange, auction, codes.BOOK, None)
             at = 0  # its balance may now rest, where an older auction has first claim on it
-
-
-def withdraw(exchange: Exchange, order: Order) -> None:
-    """Takes a response out of its auction, or ends an order's auction with no trade."""
-    auction = order.auction
-    if auction is None:
-        return
-    if auction.order is order:
-        _close(exchange, auction, codes.WITHDRAWN)
-        _dismiss_responses(exchange, auction)
-    else:
-        del auction.responses[order.terms.session]
-        order.auction = None
 
 
 def _next_auction(incoming: Order) -> tuple[Auction | None, int, Level | None]:
@@ -146,13 +91,7 @@ def _ahead_of(auction: Auction, price: int) -> Level:
 
 def _end(exchange: Exchange, auction: Auction, why: str, joiner: Offer | None) -> None:
     order = auction.order
-    _close(exchange, auction, why)
-    offers = [
-        (response, _clear_of_customers(order, _response_price(response)), response.leaves)
-        for response in auction.responses.values()
-    ]
-    _trade(exchange, auction, offers if joiner is None else [*offers, joiner])
-    _dismiss_responses(exchange, auction)
+    life_cycle.end(exchange, auction, why, partial(_trade, exchange, auction, joiner))
     if order.leaves == 0:
         return
     if not order.has(codes.DO_NOT_ROUTE):
@@ -166,10 +105,16 @@ def _end(exchange: Exchange, auction: Auction, why: str, joiner: Offer | None) -
         matching.finish(exchange, order, order.leaves)
 
 
-def _trade(exchange: Exchange, auction: Auction, offers: list[Offer]) -> None:
+def _trade(exchange: Exchange, auction: Auction, joiner: Offer | None) -> None:
     """Responses and book interest trade at their own prices, best first."""
     order, series = auction.order, auction.order.series
     book = series.book(-order.side)
+    offers = [
+        (response, _clear_of_customers(order, _response_price(response)), response.leaves)
+        for response in auction.responses.values()
+    ]
+    if joiner is not None:
+        offers.append(joiner)
     while order.leaves:
         prices = [price for _, price, _ in offers]
         level = book.best
@@ -250,20 +195,3 @@ def _joining_price(incoming: Order, exposed: Order) -> int:
     worst = matching.worst_local_price(incoming)
     worst = worst if local == NO_PRICE else tighter(side, worst, local)
     return price if side * price <= side * worst else NO_PRICE
-
-
-def _close(exchange: Exchange, auction: Auction, why: str) -> None:
-    order = auction.order
-    order.auction = None
-    order.series.auctions.remove(auction)
-    del exchange.auctions[auction.id]
-    exchange.timers.cancel(auction.id)
-    exchange.emit(order, FlashEnded(order.id, order.nbbo(), auction.id, auction.price, why))
-
-
-def _dismiss_responses(exchange: Exchange, auction: Auction) -> None:
-    for response in auction.responses.values():
-        response.auction = None
-        if response.is_open:
-            exchange.cancel(response, codes.AUCTION_END, f"at the end of auction {auction.id}")
-    auction.responses.clear()

@@ -22,7 +22,7 @@ MAX_RATIO: Final = 9999
 WIDEST_RATIO: Final = 3
 
 
-def receive(exchange: Exchange, terms: NewOrder) -> None:
+def check_order(exchange: Exchange, terms: NewOrder) -> Strategy:
     strategy = checked_strategy(exchange, terms.legs)
     check_trading(exchange, strategy, terms.session, terms.firm)
     check_terms(exchange, strategy, terms)
@@ -30,8 +30,8 @@ def receive(exchange: Exchange, terms: NewOrder) -> None:
     check_limit_price(exchange, strategy, terms)
     check_sweep(exchange, strategy, terms)
     checks.check_room(exchange, terms.session, 1)
-    _check_room(exchange, strategy, terms.session)
-    _enter(exchange, terms, strategy)
+    check_room(exchange, strategy, terms.session)
+    return strategy
 
 
 def receive_quote(exchange: Exchange, quote: Quote) -> None:
@@ -45,10 +45,12 @@ def receive_quote(exchange: Exchange, quote: Quote) -> None:
         check_sweep(exchange, strategy, terms)
     if sides:
         quote_sides.check_room(exchange, quote.session, strategy.name, sides)
-        _check_room(exchange, strategy, quote.session)
+        check_room(exchange, strategy, quote.session)
     quote_sides.withdraw(exchange, quote.session, strategy.name)
     for terms in sides:
-        _enter(exchange, terms, strategy)
+        order = ComplexOrder(terms, strategy)
+        accept(exchange, order)
+        trading.enter(exchange, order)
 
 
 def strategy_of(exchange: Exchange, legs: tuple[Leg, ...], series: list[Series]) -> Strategy:
@@ -75,13 +77,16 @@ def check_trading(exchange: Exchange, strategy: Strategy, session: str, firm: st
 
 def check_terms(exchange: Exchange, strategy: Strategy, terms: NewOrder) -> None:
     checks.check_quantity(exchange, terms.quantity)
-    if terms.price is not None and abs(terms.price) > MAX_PRICE:
-        raise RefusedError(codes.INVALID, f"the net price is beyond {dollars(MAX_PRICE)}")
-    if terms.auction_id or terms.instructions & (codes.ISO | codes.SWEEP):
-        text = "a complex order cannot be an ISO, a Sweep order or a Flash response"
-        raise RefusedError(codes.INVALID, text)
+    check_net(terms)
+    if terms.instructions & (codes.ISO | codes.SWEEP):
+        raise RefusedError(codes.INVALID, "a complex order cannot be an ISO or a Sweep order")
     check_instructions(terms, exchange.controls.date)
     checks.check_state(terms, trading.state_of(exchange, strategy), "the strategy")
+
+
+def check_net(terms: NewOrder) -> None:
+    if terms.price is not None and abs(terms.price) > MAX_PRICE:
+        raise RefusedError(codes.INVALID, f"the net price is beyond {dollars(MAX_PRICE)}")
 
 
 def check_least_price(terms: NewOrder) -> None:
@@ -115,7 +120,7 @@ def check_limit_price(exchange: Exchange, strategy: Strategy, terms: NewOrder) -
         checks.check_limit_price(exchange, terms.side, terms.price, flip * best)
 
 
-def _check_room(exchange: Exchange, strategy: Strategy, session: str) -> None:
+def check_room(exchange: Exchange, strategy: Strategy, session: str) -> None:
     if not strategy.open_orders:
         most, used = exchange.rules.max_strategies, len(exchange.strategies)
         held = exchange.holdings_of(session).firm.strategies
@@ -123,11 +128,9 @@ def _check_room(exchange: Exchange, strategy: Strategy, session: str) -> None:
         checks.check_room_for_series(exchange, session, strategy.series)
 
 
-def _enter(exchange: Exchange, terms: NewOrder, strategy: Strategy) -> None:
-    order = ComplexOrder(terms, strategy)
+def accept(exchange: Exchange, order: ComplexOrder) -> None:
     exchange.admit(order)
     exchange.emit(order, Accepted(order.id, order.nbbo(), NO_PRICE, NO_PRICE))
-    trading.enter(exchange, order)
 
 
 def _why_not_a_strategy(legs: tuple[Leg, ...]) -> str:

@@ -29,7 +29,7 @@ def enter(exchange: Exchange, order: ComplexOrder) -> None:
 
 def work(exchange: Exchange, order: ComplexOrder) -> None:
     """It never flashes and is never routed."""
-    within = _limit_market_order(exchange, order) if order.terms.price is None else ""
+    within = limit_market_order(exchange, order) if order.terms.price is None else ""
     intended = Plan(order, price_levels.fresh_levels(exchange, order.strategy))
     intended.make()
     time_in_force = order.terms.time_in_force
@@ -65,10 +65,10 @@ def execute(exchange: Exchange, trade: Trade) -> None:
     order, contra = trade.order, trade.contra
     if contra is not None:
         opening = codes.COMPLEX_OPENING if order.strategy.is_opening else ""
-        _fill(exchange, order, trade, opening or codes.COMPLEX_TAKER, contra.id)
-        _fill(exchange, contra, trade, opening or codes.COMPLEX_MAKER, order.id)
+        fill(exchange, order, trade, opening or codes.COMPLEX_TAKER, contra.id)
+        fill(exchange, contra, trade, opening or codes.COMPLEX_MAKER, order.id)
         return
-    _fill(exchange, order, trade, codes.LEGGED_IN, 0)
+    fill(exchange, order, trade, codes.LEGGED_IN, 0)
     strategy = order.strategy
     for leg, series in enumerate(strategy.series):
         book = series.book(-strategy.leg_side(leg, order.side))
@@ -82,7 +82,7 @@ def execute(exchange: Exchange, trade: Trade) -> None:
                 exchange.fill(resting, size, price, codes.LEGGED_AGAINST, nbbo, order.id)
 
 
-def _limit_market_order(exchange: Exchange, order: ComplexOrder) -> str:
+def limit_market_order(exchange: Exchange, order: ComplexOrder) -> str:
     """It has no ATR, so this keeps it near its legs' NBBOs. Returns the words for a cancel."""
     net, amount = order.strategy.national_net(-order.side), exchange.rules.limit_price_amount
     if net is None or not amount:
@@ -91,7 +91,9 @@ def _limit_market_order(exchange: Exchange, order: ComplexOrder) -> str:
     return f" within {dollars(amount)} of the legs' net of {dollars(order.flip * net)}"
 
 
-def _fill(exchange: Exchange, order: ComplexOrder, trade: Trade, role: str, contra_id: int) -> None:
+def fill(
+    exchange: Exchange, order: ComplexOrder, trade: Trade, role: str, contra_id: int, why: str = ""
+) -> None:
     fills: list[LegFill] = []
     notional = 0
     for place, written in enumerate(order.terms.legs):
@@ -106,7 +108,8 @@ def _fill(exchange: Exchange, order: ComplexOrder, trade: Trade, role: str, cont
     order.filled += units
     order.notional += notional
     figures = (units, notional // units, role, order.filled, order.notional)
-    exchange.emit(order, ComplexFilled(order.id, order.nbbo(), *figures, tuple(fills), contra_id))
+    event = ComplexFilled(order.id, order.nbbo(), *figures, tuple(fills), contra_id, why)
+    exchange.emit(order, event)
     if order.resting:
         exchange.show(order, order.resting - units)
     if order.leaves == 0:

@@ -18,12 +18,12 @@ def apply(exchange: Exchange, command: c.AnyCommand) -> None:
     if isinstance(command, c.Halt):
         stopped = _stopped(exchange)
         _set_member(controls.halted, command.symbol, command.halted)
-        _trading_changed(exchange, stopped, "as trading was halted during its Flash")
+        _trading_changed(exchange, stopped, "as trading was halted")
     elif isinstance(command, c.SetOpen):
         _check_transition(controls.hours, states.OPEN if command.is_open else command.off_hours)
         stopped = _stopped(exchange)
         controls.is_open, controls.off_hours = command.is_open, command.off_hours
-        _trading_changed(exchange, stopped, "as the market closed during its Flash")
+        _trading_changed(exchange, stopped, "as the market closed")
     elif isinstance(command, c.PauseLegging):
         exchange.connecting = command.paused
         _disturb_all(exchange)
@@ -66,8 +66,8 @@ def _stopped(exchange: Exchange) -> list[Series]:
 
 def _trading_changed(exchange: Exchange, were_stopped: list[Series], why: str) -> None:
     exposed = [each.order for each in exchange.auctions.values()]
-    stopped = [order for order in exposed if not exchange.can_trade(order.series)]
-    amend.pull_all(exchange, stopped, codes.OPERATOR, why)
+    stopped = [order for order in exposed if not all(map(exchange.can_trade, order.all_series))]
+    amend.pull_auctioned(exchange, stopped, codes.OPERATOR, why)
     reopening.reopen(exchange, [each for each in were_stopped if not exchange.is_stopped(each)])
     exchange.begin(mass_cancels.pull_add_liquidity(exchange))
     _disturb_all(exchange)

@@ -8,13 +8,13 @@ from typing import Final
 
 from msgspec import structs
 
-from service.engine.auctions import flash
+from service.engine.auctions import life_cycle
 from service.engine.model import codes
 from service.engine.model.order_state import Child, OrderState
+from service.engine.state.auction import Auction
 from service.engine.state.away import Claim
 from service.engine.state.exchange import Exchange
 from service.engine.state.order import Order, time_of
-from service.engine.state.series import Auction
 from service.engine.state.timers import Timers
 from service.engine.trading.stored_orders import order_from
 
@@ -30,7 +30,7 @@ def take_apart(exchange: Exchange, states: list[OrderState]) -> Iterator[None]:
             yield
     for auction in exchange.auctions.values():
         auction.responses.clear()
-        auction.order.auction = None
+        auction.order.auction = auction.contra = None
     books = [book for each in exchange.strategies.values() for book in (each.bids, each.offers)]
     for strategy in exchange.strategies.values():
         strategy.waiting = {}
@@ -102,9 +102,15 @@ def restore(exchange: Exchange, states: list[OrderState]) -> Iterator[None]:
                 _put_out(exchange, order, child)
         if state.lock is not None:
             order.series.locking[order.id] = order
-        if state.flash_price:
-            auction = Auction(f"{order.id}-{order.serial}", order, state.flash_price, 0, 0)
-            flash.open_auction(exchange, auction)
+        asked = state.terms.auction
+        if state.flash_price or state.is_auctioned:
+            kind = codes.FLASH if asked is None else asked.kind
+            name, price = f"{order.id}-{order.serial}", state.flash_price or order.limit
+            life_cycle.enrol(exchange, Auction(name, kind, order, price))
+        elif asked is not None and asked.agency_id:
+            order.auction = exchange.orders[asked.agency_id].auction
+            assert order.auction is not None
+            order.auction.contra = order
         elif state.terms.auction_id:
             order.auction = exchange.auctions[state.terms.auction_id]
             order.auction.responses[state.terms.session] = order

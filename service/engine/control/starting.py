@@ -46,7 +46,7 @@ def start(exchange: Exchange, command: Start) -> Chore:
     exchange.controls_changed = True
     # No away price is known yet, so an exposed order can be neither routed nor rested safely.
     exposed = [auction.order for auction in exchange.auctions.values()]
-    amend.pull_all(exchange, exposed, codes.RESTART, "as the exchange restarted during its Flash")
+    amend.pull_auctioned(exchange, exposed, codes.RESTART, "as the exchange restarted")
     for cancelling in list(controls.cancelling):
         yield from mass_cancels.carry_out(exchange, cancelling)
     if controls.day_is_ending:

@@ -63,6 +63,26 @@ HIDDEN: Final = "hidden"  # a maker's size in reserve
 OPENING: Final = "opening"
 COMPLEX_OPENING: Final = "complex_opening"
 
+# Kinds of auction and cross. Each but the Flash is also the part of its order and its contra side.
+# The other parts are the kind, an underscore, and RESPONSE or BROKEN.
+FLASH: Final = "flash"
+PIM: Final = "pim"
+FACILITATION: Final = "facilitation"
+SOLICITATION: Final = "solicitation"
+BLOCK: Final = "block"
+EXPOSURE: Final = "exposure"
+CUSTOMER_CROSS: Final = "customer_cross"
+QCC: Final = "qcc"
+BROKEN: Final = "broken"  # the agency side traded with another than its contra
+
+# Why an auction gave someone a share; PRO_RATA and HIDDEN are reasons too
+AS_CUSTOMER: Final = "customer"
+BETTER_PRICE: Final = "better_price"
+STEP_UP: Final = "step_up"
+CONTRA_SHARE: Final = "contra_share"
+AS_GUARANTOR: Final = "guarantor"  # its share, and what nobody else took
+AS_CROSSED: Final = "crossed"
+
 # Why a balance was cancelled; IOC and FOK are reasons too
 ATR: Final = "ATR"
 PLP: Final = "PLP"
@@ -81,6 +101,7 @@ STOP: Final = "STOP"
 POST_ONLY: Final = "ADD_LIQUIDITY"
 OPENING_END: Final = "OPENING_END"
 SELF_TRADE: Final = "SELF_TRADE"
+CUSTOMER_FIRST: Final = "CUSTOMER_FIRST"
 
 # What market-wide risk protection counts
 ORDERS: Final = "orders"
@@ -112,11 +133,12 @@ TOO_LATE: Final = "TOO_LATE"
 PENDING: Final = "PENDING"
 CHILDREN_OUT: Final = "CHILDREN_OUT"
 
-# Why a Flash ended
+# Why an auction ended
 TIMER: Final = "timer"
 BOOK: Final = "book"
 OPPOSITE_ORDER: Final = "opposite_order"
 WITHDRAWN: Final = "withdrawn"
+OUTBID: Final = "outbid"
 
 # Why a resting order left the book
 REOPENING: Final = "reopening"  # it goes through section 4 again

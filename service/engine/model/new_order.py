@@ -23,6 +23,16 @@ class Reserve(Record, frozen=True):
     variation: int = 0  # the most by which a refill differs from `shown`
 
 
+class AuctionTerms(Record, frozen=True):
+    kind: str
+    agency_id: int = 0  # on the contra side of a cross
+    percent: int = 40  # the contra's share
+    steps_up: bool = False
+    step_up: int | None = None  # None for any price
+    is_stopped: bool = False  # its price was agreed earlier, and may trade through away markets
+    hides_side: bool = False
+
+
 class Command(Record, frozen=True, tag=True):
     pass
 
@@ -43,12 +53,13 @@ class NewOrder(Command, frozen=True):
     memo: str = ""  # this and `reply_route` are the gateway's: the engine only keeps them
     reply_route: str = ""
     expire_date: int = 0
-    auction_id: str = ""  # makes it a Flash response
+    auction_id: str = ""  # makes it a response
     legs: tuple[Leg, ...] = ()
     firm: str = ""  # that it is entered for, if not the session's own
     stop_price: int = 0
     reserve: Reserve | None = None
     preferred: str = ""  # a market maker's id
+    auction: AuctionTerms | None = None  # that it asks for
 
 
 def terms_of_legs(legs: tuple[Leg, ...]) -> list[tuple[str, int, int]]:

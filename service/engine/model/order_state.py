@@ -66,6 +66,7 @@ class OrderState(Record, frozen=True):
     hidden: int = 0  # of what is resting
     waits: str = ""  # for what, off the book
     repriced: int = 0  # the limit of an add-liquidity order, if it is not the member's
+    is_auctioned: bool = False  # now, and not in a Flash
 
     @property
     def leaves(self) -> int:

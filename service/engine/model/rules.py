@@ -61,6 +61,7 @@ class Rules(Struct, frozen=True):
     makers: dict[str, str] = {}  # sessions, by the id that preferenced orders name
     no_self_trade: tuple[str, ...] = ()  # sessions
     risk_groups: tuple[RiskGroup, ...] = ()
+    auction_ms: int = 100
 
 
 class Cancelling(Struct, frozen=True):

@@ -47,12 +47,20 @@ def check_terms(exchange: Exchange, series: Series, terms: NewOrder) -> None:
     check_trading(exchange, series, terms.session, terms.firm)
     check_quantity(exchange, terms.quantity)
     if terms.price is not None:
-        check_price(series, terms.price)
+        check_price(series, terms.price, in_cents=_responds_in_cents(exchange, terms))
     if is_special(terms):
         if terms.stop_price:
             check_price(series, terms.stop_price, "stop price")
         check_instructions(terms, exchange.controls.date)
         check_state(terms, exchange.state_of(series), series.symbol)
+
+
+def _responds_in_cents(exchange: Exchange, terms: NewOrder) -> bool:
+    """Only a Flash keeps to the increment. One that is too late is told that instead."""
+    if not terms.auction_id:
+        return False
+    auction = exchange.auctions.get(terms.auction_id)
+    return auction is None or auction.kind != codes.FLASH
 
 
 def check_trading(exchange: Exchange, series: Series, session: str, firm: str = "") -> None:
@@ -76,8 +84,13 @@ def check_state(terms: NewOrder, state: str, name: str) -> None:
             raise RefusedError(codes.TOO_LATE, text)
     elif terms.time_in_force in (codes.IOC, codes.FOK) or terms.instructions & codes.ADD_LIQUIDITY:
         kind = "add-liquidity" if terms.time_in_force == codes.DAY else terms.time_in_force
+        check_continuous(f"an order that is {kind}", state, name)
+
+
+def check_continuous(what: str, state: str, name: str) -> None:
+    if state != states.OPEN:
         code = codes.HALTED if state == states.HALTED else codes.CLOSED
-        raise RefusedError(code, f"{kind} orders need continuous trading, and {name} is {state}")
+        raise RefusedError(code, f"{what} needs continuous trading, and {name} is {state}")
 
 
 def check_quantity(exchange: Exchange, quantity: int) -> None:
@@ -86,12 +99,12 @@ def check_quantity(exchange: Exchange, quantity: int) -> None:
         raise RefusedError(codes.SIZE, f"quantity {quantity} is not from 1 to {largest}")
 
 
-def check_price(series: Series, price: int, name: str = "price") -> None:
+def check_price(series: Series, price: int, name: str = "price", in_cents: bool = False) -> None:
     if not 0 < price <= MAX_PRICE:
         text = f"{name} {dollars(price)} is not from 0.01 to {dollars(MAX_PRICE)}"
         raise RefusedError(codes.INVALID, text)
     step = increment(series.category, price)
-    if price % step:
+    if price % step and not in_cents:
         text = f"{name} {dollars(price)} is not a multiple of the increment, {dollars(step)}"
         raise RefusedError(codes.INCREMENT, text)
 

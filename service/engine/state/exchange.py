@@ -10,11 +10,12 @@ from service.engine.model.codes import RefusedError
 from service.engine.model.contract import Contract, parse_occ
 from service.engine.model.order_state import Child
 from service.engine.model.rules import Bands, ClassRules, Controls
+from service.engine.state.auction import Auction
 from service.engine.state.away import Claim, Links
 from service.engine.state.holdings import Firm, Holdings
 from service.engine.state.order import Order
 from service.engine.state.rates import rates_under
-from service.engine.state.series import Auction, Series
+from service.engine.state.series import Series
 from service.engine.state.stops import Stops
 from service.engine.state.strategy import ComplexOrder, Strategy
 from service.engine.state.timers import Timers
@@ -51,6 +52,7 @@ class Exchange:
         self.strategies: dict[str, Strategy] = {}  # those with open orders
         self.connecting = False  # to the away markets, or leaving them
         self.auctions: dict[str, Auction] = {}
+        self.pims: dict[str, Auction] = {}  # by series or strategy
         self.children: dict[str, Child] = {}
         self.claims: dict[str, Claim] = {}  # by child
         self.ended_children: dict[str, list[str]] = {}  # recent ones' ExecIDs, to know repeats
@@ -155,6 +157,7 @@ class Exchange:
             or series.awaits
             or series.opening is not None
             or series.has_stops_to_review
+            or (self.pims and series.symbol in self.pims)
             or (unreviewed and series.symbol in unreviewed)
         ):
             self.disturbed[series.symbol] = series
@@ -230,7 +233,7 @@ class Exchange:
         order.book.show(order, size, hidden)
         if order.lock is not None and not size:
             self.unlock(order)
-        if not isinstance(order, ComplexOrder):
+        if not isinstance(order, ComplexOrder) or order.strategy.name in self.pims:
             self.disturb(order.series)
 
     def set_aside(self, order: Order, waits: str) -> None:
@@ -285,13 +288,13 @@ class Exchange:
         nbbo: Nbbo,
         contra_id: int,
         market: str = "",
+        why: str = "",
     ) -> None:
         order.filled += quantity
         order.notional += quantity * price
         cum, notional = order.filled, order.notional
-        self.emit(
-            order, Filled(order.id, nbbo, quantity, price, role, cum, notional, contra_id, market)
-        )
+        fill = Filled(order.id, nbbo, quantity, price, role, cum, notional, contra_id, market, why)
+        self.emit(order, fill)
         if not market:
             series = order.series
             series.last_sale = price

@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING
 
 from service.engine.commands import CancelMany, NewOrder
 from service.engine.events import Nbbo
-from service.engine.model.codes import CUSTOMER, QUOTE, REPRICE
+from service.engine.model.codes import CUSTOMER, FLASH, PIM, QUOTE, REPRICE, USER
 from service.engine.model.order_state import LegState, Lock, OrderState, Routing
 from service.engine.model.prices import NO_PRICE, UNLIMITED, tighter
 
 if TYPE_CHECKING:
+    from service.engine.state.auction import Auction
     from service.engine.state.book import BookSide
-    from service.engine.state.series import Auction, Series
+    from service.engine.state.series import Series
 
 
 class Order:
@@ -37,7 +38,7 @@ class Order:
         self.atr_limit = NO_PRICE
         self.limit_was_raised = False  # the ATR limit, to the smallest increment
         self.serial = 0  # numbers its auctions and its children
-        self.auction: Auction | None = None  # that it is exposed in, or responds to
+        self.auction: Auction | None = None  # that it is a side of, or responds to
         self.routing: Routing | None = None
         self.lock: Lock | None = None
         self.earlier: tuple[int, int] | None = None  # quantity and notional, before today
@@ -66,6 +67,10 @@ class Order:
         return self.series.contract.expiry
 
     @property
+    def all_series(self) -> "list[Series]":
+        return [self.series]
+
+    @property
     def opening_queue(self) -> "dict[int, Order]":
         return self.series.waiting
 
@@ -90,6 +95,7 @@ class Order:
             and request.session in ("", self.terms.session)
             and request.side in (0, self.terms.side)
             and (not request.symbol or self.involves(request.symbol))
+            and not (request.code == USER and self.auction is not None and self.auction.kind == PIM)
         )
 
     def reaches(self, price: int) -> bool:
@@ -113,7 +119,7 @@ class Order:
         return None
 
     def state(self) -> OrderState:
-        auction = self.auction
+        auction = self.auction if self.auction is not None and self.auction.order is self else None
         return OrderState(
             self.terms,
             self.is_open,
@@ -126,7 +132,7 @@ class Order:
             self.serial,
             self.routing,
             self.leg_states(),
-            auction.price if auction is not None and auction.order is self else NO_PRICE,
+            auction.price if auction is not None and auction.kind == FLASH else NO_PRICE,
             self.busted,
             self.limit_was_raised,
             self.lock,
@@ -134,6 +140,7 @@ class Order:
             self.hidden,
             self.waits,
             self.limit if self.has(REPRICE) and self.limit != self.terms.price else NO_PRICE,
+            auction is not None and auction.kind != FLASH,
         )
 
 

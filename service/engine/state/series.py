@@ -7,6 +7,7 @@ from service.engine.model.codes import BUY, PRICE_TIME, SELL
 from service.engine.model.contract import Contract
 from service.engine.model.prices import NO_PRICE
 from service.engine.model.rules import ClassRules
+from service.engine.state.auction import Auction
 from service.engine.state.away import AwaySide, Links
 from service.engine.state.book import BookSide
 from service.engine.state.order import Order
@@ -14,19 +15,6 @@ from service.engine.state.stops import Stops
 
 if TYPE_CHECKING:
     from service.engine.state.strategy import Strategy
-
-
-class Auction:
-    def __init__(
-        self, auction_id: str, order: Order, price: int, ends_us: int, priority: int
-    ) -> None:
-        self.id = auction_id
-        self.order = order
-        self.price = price
-        self.quantity = order.leaves
-        self.ends_us = ends_us
-        self.priority = priority  # orders on the book up to this one were there before it
-        self.responses: dict[str, Order] = {}  # by session
 
 
 class Opening:
@@ -50,7 +38,7 @@ class Series:
         self.offers = BookSide(SELL, rules.allocation == PRICE_TIME)
         self.away_bids = AwaySide(BUY, links)
         self.away_offers = AwaySide(SELL, links)
-        self.auctions: list[Auction] = []  # oldest first
+        self.auctions: list[Auction] = []  # its Flashes, oldest first
         self.strategies: dict[str, Strategy] = {}  # those with open orders that hold this series
         self.locking: dict[int, Order] = {}  # orders that we rested through an away quote
         self.awaits = ""  # the timer, while its review waits for the markets' first quotes

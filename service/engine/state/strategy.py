@@ -100,6 +100,10 @@ class ComplexOrder(Order):
         return min([series.contract.expiry for series in self.strategy.series])
 
     @property
+    def all_series(self) -> list[Series]:
+        return self.strategy.series
+
+    @property
     def opening_queue(self) -> dict[int, Order]:
         return self.strategy.waiting
 

@@ -4,10 +4,9 @@ from typing import Final
 
 from msgspec import structs
 
-from service.engine.auctions import flash
+from service.engine.auctions import entry, life_cycle
 from service.engine.commands import Cancel, Leg, NewOrder
 from service.engine.complex import entry as complex_entry
-from service.engine.complex import trading as complex_trading
 from service.engine.events import NO_NBBO, Replaced, RequestRefused
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
@@ -16,7 +15,7 @@ from service.engine.protections import checks
 from service.engine.state.exchange import Exchange
 from service.engine.state.order import Order
 from service.engine.state.strategy import ComplexOrder
-from service.engine.trading import incoming
+from service.engine.trading import complex_orders, incoming
 
 _ADDING: Final = codes.ADD_LIQUIDITY | codes.REPRICE
 
@@ -25,11 +24,17 @@ def cancel(exchange: Exchange, request: Cancel) -> None:
     order = exchange.orders.get(request.order_id)
     if order is None:
         _refuse_as_ended(exchange, request.order_id, request.request_id, False)
-    elif order.is_being_cancelled:
-        refusal = (request.request_id, False, codes.PENDING, "a cancel is already pending")
+        return
+    try:
+        if order.is_being_cancelled:
+            raise RefusedError(codes.PENDING, "a cancel is already pending")
+        if order.auction is not None:
+            entry.check_may_cancel(order)
+    except RefusedError as error:
+        refusal = (request.request_id, False, error.code, error.text)
         exchange.emit(order, RequestRefused(order.id, order.nbbo(), *refusal))
-    else:
-        pull(exchange, order, codes.USER, "at the member's request", request.request_id)
+        return
+    pull(exchange, order, codes.USER, "at the member's request", request.request_id)
 
 
 def pull_all(exchange: Exchange, orders: list[Order], code: str, why: str) -> None:
@@ -39,9 +44,17 @@ def pull_all(exchange: Exchange, orders: list[Order], code: str, why: str) -> No
             pull(exchange, order, code, why, "")
 
 
+def pull_auctioned(exchange: Exchange, orders: list[Order], code: str, why: str) -> None:
+    for order in orders:
+        is_flash = order.auction is not None and order.auction.kind == codes.FLASH
+        pull(exchange, order, code, f"{why} during its {'Flash' if is_flash else 'auction'}", "")
+
+
 def pull(exchange: Exchange, order: Order, code: str, why: str, request_id: str) -> None:
-    flash.withdraw(exchange, order)
+    other_side = life_cycle.withdraw(exchange, order)
     exchange.withdraw(order, code, why, request_id)
+    if other_side is not None:
+        exchange.cancel(other_side, code, why)
 
 
 def replace(exchange: Exchange, terms: NewOrder) -> None:
@@ -67,7 +80,7 @@ def replace(exchange: Exchange, terms: NewOrder) -> None:
     was_inside_away = order.has(codes.LEGS_INSIDE_AWAY)
     is_stop, limit = order.waits == codes.FOR_STOP, order.limit
     if not stays:
-        flash.withdraw(exchange, order)
+        life_cycle.withdraw(exchange, order)
         if order.waits:
             exchange.take_up(order)
     elif order.auction is not None:
@@ -102,7 +115,7 @@ def replace(exchange: Exchange, terms: NewOrder) -> None:
             exchange.disturb(order.series)  # it may now meet orders that it rested against
         return
     if isinstance(order, ComplexOrder):
-        complex_trading.enter(exchange, order)
+        complex_orders.enter(exchange, order)
     else:
         incoming.enter(exchange, order, is_stop)
 
@@ -124,6 +137,7 @@ def _keeps_priority(order: Order, terms: NewOrder) -> bool:
         and (terms.time_in_force not in (codes.IOC, codes.FOK) or order.waits == codes.FOR_STOP)
         and (terms.stop_price == order.terms.stop_price or order.waits != codes.FOR_STOP)
         and terms.reserve == order.terms.reserve
+        and (order.auction is None or order.auction.kind == codes.FLASH)
     )
 
 
@@ -139,7 +153,10 @@ def _check_replace(exchange: Exchange, order: Order, new: NewOrder) -> None:
         code = codes.PENDING if order.routing.cancel_code else codes.CHILDREN_OUT
         raise RefusedError(code, "the order has children out at away markets")
     if old.auction_id or new.auction_id:
-        raise RefusedError(codes.INVALID, "a Flash response is replaced by sending a new one")
+        raise RefusedError(codes.INVALID, "a response is replaced by sending a new one")
+    if any(each is not None and each.kind != codes.EXPOSURE for each in (old.auction, new.auction)):
+        raise RefusedError(codes.NOT_ALLOWED, "a Block order or a cross cannot be replaced")
+    entry.check_one_sided(new)
     for name, changed in (
         ("side", old.side != new.side),
         ("legs", terms_of_legs(old.legs) != terms_of_legs(new.legs)),

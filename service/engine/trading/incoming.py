@@ -1,6 +1,6 @@
 """The way of an incoming order: our book, then a Flash or the router, then rest or cancel."""
 
-from service.engine.auctions import flash
+from service.engine.auctions import entry, flash, life_cycle
 from service.engine.commands import NewOrder
 from service.engine.events import Accepted
 from service.engine.matching import matching
@@ -9,31 +9,38 @@ from service.engine.protections import atr, checks
 from service.engine.routing import router
 from service.engine.state.exchange import Exchange
 from service.engine.state.order import Order
-from service.engine.trading import add_liquidity, stops
+from service.engine.trading import add_liquidity, auctioned, stops
 
 
 def receive(exchange: Exchange, terms: NewOrder) -> None:
     series = exchange.listed(terms.symbol)
     checks.check_order(exchange, series, terms)
-    auction = flash.auction_for(exchange, series, terms) if terms.auction_id else None
     order = Order(terms, series, series.book(terms.side))
-    is_stop = terms.stop_price != 0
-    accept(exchange, order, is_stop)
-    if auction is None:
-        enter(exchange, order, is_stop)
+    if terms.auction_id:
+        auction = life_cycle.named_by(exchange, terms, series.symbol, terms.side)
+        entry.check_response(auction, order)
+        accept(exchange, order, auction.kind != codes.FLASH)
+        life_cycle.respond(exchange, auction, order)
+    elif terms.auction is not None:
+        entry.check_one_sided(terms)
+        entry.check_size(order, codes.BLOCK)
+        accept(exchange, order, False)
+        auctioned.start(exchange, order, None)
     else:
-        flash.respond(exchange, auction, order)
+        is_stop = terms.stop_price != 0
+        accept(exchange, order, is_stop)
+        enter(exchange, order, is_stop)
 
 
-def accept(exchange: Exchange, order: Order, is_stop: bool) -> None:
-    set_range(exchange, order, is_stop)
+def accept(exchange: Exchange, order: Order, has_no_range: bool) -> None:
+    set_range(exchange, order, has_no_range)
     exchange.admit(order)
     exchange.emit(order, Accepted(order.id, order.nbbo(), order.reference, order.atr_limit))
 
 
-def set_range(exchange: Exchange, order: Order, is_stop: bool) -> None:
+def set_range(exchange: Exchange, order: Order, has_none: bool) -> None:
     """An order that must wait gets its range when it is released."""
-    if is_stop or not exchange.can_trade(order.series):
+    if has_none or not exchange.can_trade(order.series):
         atr.clear(order)
     else:
         atr.set_on_receipt(exchange, order)
