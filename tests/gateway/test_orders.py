@@ -50,7 +50,7 @@ async def test_each_refusal_names_its_cause_and_the_session_goes_on(desk):
         (f"{PUT}|{limit}|111=9", "0", "INVALID: a reserve order must show"),
         (f"{PUT}|{limit}|18=6|59=3", "0", "INVALID: an add-liquidity order"),
         (f"{PUT}|{limit}|59=2", "4", "TOO_LATE: an opening-only order"),
-        (f"{PUT}|{limit}|7901=ABCPR", "0", "UNSUPPORTED: preferenced and"),
+        (f"{PUT}|{limit}|7901=ABC", "0", "INVALID: ExecutingParticipantID (7901)"),
         (f"{PUT}|{limit}|110=1", "0", "UNSUPPORTED: minimum quantities"),
         (f"{PUT}|54=8|38=1|40=1", "0", "UNSUPPORTED: crosses"),
         (f"{PUT}|{limit}|8601=1", "0", "Customer order cannot opt out"),

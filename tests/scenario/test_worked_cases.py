@@ -30,8 +30,10 @@ def mirrored(value, key="", around=MIRROR):
         if legs:
             around = MIRROR * sum(int(n) * (1 if side == "buy" else -1) for side, n, _ in legs)
         return {OPPOSITE.get(k, k): mirrored(each, k, around) for k, each in value.items()}
-    if key in ("to", "atr_limit", "stop") and value and not isinstance(value, str):
+    if key in ("to", "atr_limit", "stop") and value and " at " not in str(value):
         return Decimal(around) / 100 - Decimal(value)
+    if key == "order" and "." in value:  # a side of a quote
+        return re.sub("bid|offer", lambda side: OPPOSITE[side[0]], value)
     if isinstance(value, str):
         return re.sub(
             r"(?<= at )-?[0-9.]+", lambda p: str(Decimal(around) / 100 - Decimal(p[0])), value
