@@ -270,6 +270,8 @@
    <field name="MultiLegReportingType" required="N" />
    <field name="CustomerOrFirm" required="N" />
    <field name="MaturityDate" required="N" />
+   <field name="CrossID" required="N" />
+   <field name="CrossType" required="N" />
    <field name="LegPositionEffect" required="N" />
    <field name="LegRefID" required="N" />
    <field name="SideTradeID" required="N" />
@@ -1341,6 +1343,402 @@
    <field name="EncodedTextLen" required="N" />
    <field name="EncodedText" required="N" />
    <field name="MaturityDay" required="N" />
+  </message>
+  <message name="NewOrderCross" msgtype="s" msgcat="app">
+   <field name="CrossID" required="Y" />
+   <field name="CrossType" required="N" />
+   <field name="CrossPrioritization" required="N" />
+   <group name="NoSides" required="Y">
+    <field name="Side" required="Y" />
+    <field name="ClOrdID" required="Y" />
+    <field name="SecondaryClOrdID" required="N" />
+    <field name="ClOrdLinkID" required="N" />
+    <group name="NoPartyIDs" required="N">
+     <field name="PartyID" required="N" />
+     <field name="PartyIDSource" required="N" />
+     <field name="PartyRole" required="N" />
+     <group name="NoPartySubIDs" required="N">
+      <field name="PartySubID" required="N" />
+      <field name="PartySubIDType" required="N" />
+     </group>
+    </group>
+    <field name="TradeOriginationDate" required="N" />
+    <field name="TradeDate" required="N" />
+    <field name="Account" required="N" />
+    <field name="AcctIDSource" required="N" />
+    <field name="AccountType" required="N" />
+    <field name="DayBookingInst" required="N" />
+    <field name="BookingUnit" required="N" />
+    <field name="PreallocMethod" required="N" />
+    <field name="AllocID" required="N" />
+    <group name="NoAllocs" required="N">
+     <field name="AllocAccount" required="N" />
+     <field name="AllocAcctIDSource" required="N" />
+     <field name="AllocSettlCurrency" required="N" />
+     <field name="IndividualAllocID" required="N" />
+     <group name="NoNestedPartyIDs" required="N">
+      <field name="NestedPartyID" required="N" />
+      <field name="NestedPartyIDSource" required="N" />
+      <field name="NestedPartyRole" required="N" />
+      <group name="NoNestedPartySubIDs" required="N">
+       <field name="NestedPartySubID" required="N" />
+       <field name="NestedPartySubIDType" required="N" />
+      </group>
+     </group>
+     <field name="AllocShares" required="N" />
+    </group>
+    <field name="QtyType" required="N" />
+    <field name="OrderQty" required="N" />
+    <field name="CashOrderQty" required="N" />
+    <field name="OrderPercent" required="N" />
+    <field name="RoundingDirection" required="N" />
+    <field name="RoundingModulus" required="N" />
+    <field name="Commission" required="N" />
+    <field name="CommType" required="N" />
+    <field name="CommCurrency" required="N" />
+    <field name="FundRenewWaiv" required="N" />
+    <field name="OrderCapacity" required="N" />
+    <field name="OrderRestrictions" required="N" />
+    <field name="CustOrderCapacity" required="N" />
+    <field name="ForexReq" required="N" />
+    <field name="SettlCurrency" required="N" />
+    <field name="BookingType" required="N" />
+    <field name="Text" required="N" />
+    <field name="EncodedTextLen" required="N" />
+    <field name="EncodedText" required="N" />
+    <field name="OpenClose" required="N" />
+    <field name="CoveredOrUncovered" required="N" />
+    <field name="CashMargin" required="N" />
+    <field name="ClearingFeeIndicator" required="N" />
+    <field name="SolicitedFlag" required="N" />
+    <field name="SideComplianceID" required="N" />
+    <field name="ExecBroker" required="N" />
+    <field name="CustomerOrFirm" required="N" />
+    <field name="ClearingFirm" required="N" />
+    <field name="ClearingAccount" required="N" />
+    <field name="ExecutingParticipantID" required="N" />
+    <field name="BranchSeqNbr" required="N" />
+   </group>
+   <field name="Symbol" required="N" />
+   <field name="SymbolSfx" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="IDSource" required="N" />
+   <group name="NoSecurityAltID" required="N">
+    <field name="SecurityAltID" required="N" />
+    <field name="SecurityAltIDSource" required="N" />
+   </group>
+   <field name="Product" required="N" />
+   <field name="CFICode" required="N" />
+   <field name="SecurityType" required="N" />
+   <field name="SecuritySubType" required="N" />
+   <field name="MaturityMonthYear" required="N" />
+   <field name="MaturityDate" required="N" />
+   <field name="PutOrCall" required="N" />
+   <field name="CouponPaymentDate" required="N" />
+   <field name="IssueDate" required="N" />
+   <field name="RepoCollateralSecurityType" required="N" />
+   <field name="RepurchaseTerm" required="N" />
+   <field name="RepurchaseRate" required="N" />
+   <field name="Factor" required="N" />
+   <field name="CreditRating" required="N" />
+   <field name="InstrRegistry" required="N" />
+   <field name="CountryOfIssue" required="N" />
+   <field name="StateOrProvinceOfIssue" required="N" />
+   <field name="LocaleOfIssue" required="N" />
+   <field name="RedemptionDate" required="N" />
+   <field name="StrikePrice" required="N" />
+   <field name="StrikeCurrency" required="N" />
+   <field name="OptAttribute" required="N" />
+   <field name="ContractMultiplier" required="N" />
+   <field name="CouponRate" required="N" />
+   <field name="SecurityExchange" required="N" />
+   <field name="Issuer" required="N" />
+   <field name="EncodedIssuerLen" required="N" />
+   <field name="EncodedIssuer" required="N" />
+   <field name="SecurityDesc" required="N" />
+   <field name="EncodedSecurityDescLen" required="N" />
+   <field name="EncodedSecurityDesc" required="N" />
+   <field name="Pool" required="N" />
+   <field name="ContractSettlMonth" required="N" />
+   <field name="CPProgram" required="N" />
+   <field name="CPRegType" required="N" />
+   <group name="NoEvents" required="N">
+    <field name="EventType" required="N" />
+    <field name="EventDate" required="N" />
+    <field name="EventPx" required="N" />
+    <field name="EventText" required="N" />
+   </group>
+   <field name="DatedDate" required="N" />
+   <field name="InterestAccrualDate" required="N" />
+   <group name="NoUnderlyings" required="N">
+    <field name="UnderlyingSymbol" required="N" />
+    <field name="UnderlyingSymbolSfx" required="N" />
+    <field name="UnderlyingSecurityID" required="N" />
+    <field name="UnderlyingIDSource" required="N" />
+    <group name="NoUnderlyingSecurityAltID" required="N">
+     <field name="UnderlyingSecurityAltID" required="N" />
+     <field name="UnderlyingSecurityAltIDSource" required="N" />
+    </group>
+    <field name="UnderlyingProduct" required="N" />
+    <field name="UnderlyingCFICode" required="N" />
+    <field name="UnderlyingSecurityType" required="N" />
+    <field name="UnderlyingSecuritySubType" required="N" />
+    <field name="UnderlyingMaturityMonthYear" required="N" />
+    <field name="UnderlyingMaturityDate" required="N" />
+    <field name="UnderlyingPutOrCall" required="N" />
+    <field name="UnderlyingCouponPaymentDate" required="N" />
+    <field name="UnderlyingIssueDate" required="N" />
+    <field name="UnderlyingRepoCollateralSecurityType" required="N" />
+    <field name="UnderlyingRepurchaseTerm" required="N" />
+    <field name="UnderlyingRepurchaseRate" required="N" />
+    <field name="UnderlyingFactor" required="N" />
+    <field name="UnderlyingCreditRating" required="N" />
+    <field name="UnderlyingInstrRegistry" required="N" />
+    <field name="UnderlyingCountryOfIssue" required="N" />
+    <field name="UnderlyingStateOrProvinceOfIssue" required="N" />
+    <field name="UnderlyingLocaleOfIssue" required="N" />
+    <field name="UnderlyingRedemptionDate" required="N" />
+    <field name="UnderlyingStrikePrice" required="N" />
+    <field name="UnderlyingStrikeCurrency" required="N" />
+    <field name="UnderlyingOptAttribute" required="N" />
+    <field name="UnderlyingContractMultiplier" required="N" />
+    <field name="UnderlyingCouponRate" required="N" />
+    <field name="UnderlyingSecurityExchange" required="N" />
+    <field name="UnderlyingIssuer" required="N" />
+    <field name="EncodedUnderlyingIssuerLen" required="N" />
+    <field name="EncodedUnderlyingIssuer" required="N" />
+    <field name="UnderlyingSecurityDesc" required="N" />
+    <field name="EncodedUnderlyingSecurityDescLen" required="N" />
+    <field name="EncodedUnderlyingSecurityDesc" required="N" />
+    <field name="UnderlyingCPProgram" required="N" />
+    <field name="UnderlyingCPRegType" required="N" />
+    <field name="UnderlyingCurrency" required="N" />
+    <field name="UnderlyingQty" required="N" />
+    <field name="UnderlyingPx" required="N" />
+    <field name="UnderlyingDirtyPrice" required="N" />
+    <field name="UnderlyingEndPrice" required="N" />
+    <field name="UnderlyingStartValue" required="N" />
+    <field name="UnderlyingCurrentValue" required="N" />
+    <field name="UnderlyingEndValue" required="N" />
+    <group name="NoUnderlyingStips" required="N">
+     <field name="UnderlyingStipType" required="N" />
+     <field name="UnderlyingStipValue" required="N" />
+    </group>
+   </group>
+   <group name="NoLegs" required="N">
+    <field name="LegSymbol" required="N" />
+    <field name="LegSymbolSfx" required="N" />
+    <field name="LegSecurityID" required="N" />
+    <field name="LegSecurityIDSource" required="N" />
+    <group name="NoLegSecurityAltID" required="N">
+     <field name="LegSecurityAltID" required="N" />
+     <field name="LegSecurityAltIDSource" required="N" />
+    </group>
+    <field name="LegProduct" required="N" />
+    <field name="LegCFICode" required="N" />
+    <field name="LegSecurityType" required="N" />
+    <field name="LegSecuritySubType" required="N" />
+    <field name="LegMaturityMonthYear" required="N" />
+    <field name="LegMaturityDate" required="N" />
+    <field name="LegCouponPaymentDate" required="N" />
+    <field name="LegIssueDate" required="N" />
+    <field name="LegRepoCollateralSecurityType" required="N" />
+    <field name="LegRepurchaseTerm" required="N" />
+    <field name="LegRepurchaseRate" required="N" />
+    <field name="LegFactor" required="N" />
+    <field name="LegCreditRating" required="N" />
+    <field name="LegInstrRegistry" required="N" />
+    <field name="LegCountryOfIssue" required="N" />
+    <field name="LegStateOrProvinceOfIssue" required="N" />
+    <field name="LegLocaleOfIssue" required="N" />
+    <field name="LegRedemptionDate" required="N" />
+    <field name="LegStrikePrice" required="N" />
+    <field name="LegStrikeCurrency" required="N" />
+    <field name="LegOptAttribute" required="N" />
+    <field name="LegContractMultiplier" required="N" />
+    <field name="LegCouponRate" required="N" />
+    <field name="LegSecurityExchange" required="N" />
+    <field name="LegIssuer" required="N" />
+    <field name="EncodedLegIssuerLen" required="N" />
+    <field name="EncodedLegIssuer" required="N" />
+    <field name="LegSecurityDesc" required="N" />
+    <field name="EncodedLegSecurityDescLen" required="N" />
+    <field name="EncodedLegSecurityDesc" required="N" />
+    <field name="LegRatioQty" required="N" />
+    <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
+    <field name="LegPool" required="N" />
+    <field name="LegDatedDate" required="N" />
+    <field name="LegContractSettlMonth" required="N" />
+    <field name="LegInterestAccrualDate" required="N" />
+   </group>
+   <field name="SettlmntTyp" required="N" />
+   <field name="FutSettDate" required="N" />
+   <field name="HandlInst" required="N" />
+   <field name="ExecInst" required="N" />
+   <field name="MinQty" required="N" />
+   <field name="MaxFloor" required="N" />
+   <field name="ExDestination" required="N" />
+   <group name="NoTradingSessions" required="N">
+    <field name="TradingSessionID" required="N" />
+    <field name="TradingSessionSubID" required="N" />
+   </group>
+   <field name="ProcessCode" required="N" />
+   <field name="PrevClosePx" required="N" />
+   <field name="LocateReqd" required="N" />
+   <field name="TransactTime" required="Y" />
+   <group name="NoStipulations" required="N">
+    <field name="StipulationType" required="N" />
+    <field name="StipulationValue" required="N" />
+   </group>
+   <field name="OrdType" required="Y" />
+   <field name="PriceType" required="N" />
+   <field name="Price" required="N" />
+   <field name="StopPx" required="N" />
+   <field name="Spread" required="N" />
+   <field name="BenchmarkCurveCurrency" required="N" />
+   <field name="BenchmarkCurveName" required="N" />
+   <field name="BenchmarkCurvePoint" required="N" />
+   <field name="BenchmarkPrice" required="N" />
+   <field name="BenchmarkPriceType" required="N" />
+   <field name="BenchmarkSecurityID" required="N" />
+   <field name="BenchmarkSecurityIDSource" required="N" />
+   <field name="YieldType" required="N" />
+   <field name="Yield" required="N" />
+   <field name="YieldCalcDate" required="N" />
+   <field name="YieldRedemptionDate" required="N" />
+   <field name="YieldRedemptionPrice" required="N" />
+   <field name="YieldRedemptionPriceType" required="N" />
+   <field name="Currency" required="N" />
+   <field name="ComplianceID" required="N" />
+   <field name="IOIid" required="N" />
+   <field name="QuoteID" required="N" />
+   <field name="TimeInForce" required="N" />
+   <field name="EffectiveTime" required="N" />
+   <field name="ExpireDate" required="N" />
+   <field name="ExpireTime" required="N" />
+   <field name="GTBookingInst" required="N" />
+   <field name="MaxShow" required="N" />
+   <field name="PegDifference" required="N" />
+   <field name="PegMoveType" required="N" />
+   <field name="PegOffsetType" required="N" />
+   <field name="PegLimitType" required="N" />
+   <field name="PegRoundDirection" required="N" />
+   <field name="PegScope" required="N" />
+   <field name="DiscretionInst" required="N" />
+   <field name="DiscretionOffset" required="N" />
+   <field name="DiscretionMoveType" required="N" />
+   <field name="DiscretionOffsetType" required="N" />
+   <field name="DiscretionLimitType" required="N" />
+   <field name="DiscretionRoundDirection" required="N" />
+   <field name="DiscretionScope" required="N" />
+   <field name="TargetStrategy" required="N" />
+   <field name="TargetStrategyParameters" required="N" />
+   <field name="ParticipationRate" required="N" />
+   <field name="CancellationRights" required="N" />
+   <field name="MoneyLaunderingStatus" required="N" />
+   <field name="RegistID" required="N" />
+   <field name="Designation" required="N" />
+   <field name="OrderQty" required="N" />
+   <field name="MaturityDay" required="N" />
+   <field name="UnderlyingPx" required="N" />
+   <field name="UnderlyingQty" required="N" />
+   <field name="PriceProtectionScope" required="N" />
+   <field name="StepUpPriceType" required="N" />
+   <field name="StepUpPrice" required="N" />
+   <field name="ExposureFlag" required="N" />
+   <field name="BrokerPct" required="N" />
+   <field name="StockDelta" required="N" />
+  </message>
+  <message name="NewOrderCrossMultileg" msgtype="As" msgcat="app">
+   <field name="CrossID" required="Y" />
+   <field name="CrossType" required="N" />
+   <field name="CrossPrioritization" required="N" />
+   <field name="ExecInst" required="N" />
+   <field name="HandlInst" required="N" />
+   <field name="OrderQty" required="Y" />
+   <field name="OrdType" required="Y" />
+   <field name="Price" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="TimeInForce" required="N" />
+   <field name="TransactTime" required="Y" />
+   <field name="ExDestination" required="N" />
+   <field name="SecurityType" required="N" />
+   <field name="SecurityExchange" required="N" />
+   <field name="UnderlyingPx" required="N" />
+   <field name="UnderlyingQty" required="N" />
+   <field name="PriceProtectionScope" required="N" />
+   <field name="StepUpPriceType" required="N" />
+   <field name="StepUpPrice" required="N" />
+   <field name="ExposureFlag" required="N" />
+   <field name="BrokerPct" required="N" />
+   <field name="StockDelta" required="N" />
+   <group name="NoSides" required="Y">
+    <field name="ClOrdID" required="Y" />
+    <field name="Account" required="N" />
+    <field name="Text" required="N" />
+    <field name="ExecBroker" required="N" />
+    <field name="OpenClose" required="N" />
+    <field name="CustomerOrFirm" required="N" />
+    <field name="ClearingFirm" required="N" />
+    <field name="ClearingAccount" required="N" />
+    <field name="OrderCapacity" required="N" />
+    <field name="ExecutingParticipantID" required="N" />
+    <field name="StockLegGiveUp" required="N" />
+    <field name="BranchSeqNbr" required="N" />
+   </group>
+   <group name="NoLegs" required="Y">
+    <field name="LegRefID" required="N" />
+    <field name="LegSymbol" required="N" />
+    <field name="LegSymbolSfx" required="N" />
+    <field name="LegSecurityID" required="N" />
+    <field name="LegSecurityIDSource" required="N" />
+    <group name="NoLegSecurityAltID" required="N">
+     <field name="LegSecurityAltID" required="N" />
+     <field name="LegSecurityAltIDSource" required="N" />
+    </group>
+    <field name="LegProduct" required="N" />
+    <field name="LegCFICode" required="N" />
+    <field name="LegSecurityType" required="N" />
+    <field name="LegSecuritySubType" required="N" />
+    <field name="LegMaturityMonthYear" required="N" />
+    <field name="LegMaturityDate" required="N" />
+    <field name="LegCouponPaymentDate" required="N" />
+    <field name="LegIssueDate" required="N" />
+    <field name="LegRepoCollateralSecurityType" required="N" />
+    <field name="LegRepurchaseTerm" required="N" />
+    <field name="LegRepurchaseRate" required="N" />
+    <field name="LegFactor" required="N" />
+    <field name="LegCreditRating" required="N" />
+    <field name="LegInstrRegistry" required="N" />
+    <field name="LegCountryOfIssue" required="N" />
+    <field name="LegStateOrProvinceOfIssue" required="N" />
+    <field name="LegLocaleOfIssue" required="N" />
+    <field name="LegRedemptionDate" required="N" />
+    <field name="LegStrikePrice" required="N" />
+    <field name="LegStrikeCurrency" required="N" />
+    <field name="LegOptAttribute" required="N" />
+    <field name="LegContractMultiplier" required="N" />
+    <field name="LegCouponRate" required="N" />
+    <field name="LegSecurityExchange" required="N" />
+    <field name="LegIssuer" required="N" />
+    <field name="EncodedLegIssuerLen" required="N" />
+    <field name="EncodedLegIssuer" required="N" />
+    <field name="LegSecurityDesc" required="N" />
+    <field name="EncodedLegSecurityDescLen" required="N" />
+    <field name="EncodedLegSecurityDesc" required="N" />
+    <field name="LegRatioQty" required="N" />
+    <field name="LegSide" required="N" />
+    <field name="LegCurrency" required="N" />
+    <field name="LegPool" required="N" />
+    <field name="LegDatedDate" required="N" />
+    <field name="LegContractSettlMonth" required="N" />
+    <field name="LegInterestAccrualDate" required="N" />
+    <field name="LegPositionEffect" required="N" />
+    <field name="LegPutOrCall" required="N" />
+    <field name="ContraLegPositionEffect" required="N" />
+    <field name="ContraLegShortSale" required="N" />
+   </group>
   </message>
   <message name="KillSwitchRequest" msgtype="UDA" msgcat="app">
    <field name="EntitlementRequestID" required="Y" />
@@ -2458,6 +2856,10 @@
   <field number="211" name="PegDifference" type="FLOAT" />
   <field number="212" name="XmlDataLen" type="INT" />
   <field number="213" name="XmlData" type="DATA" />
+  <field number="218" name="Spread" type="FLOAT" />
+  <field number="220" name="BenchmarkCurveCurrency" type="STRING" />
+  <field number="221" name="BenchmarkCurveName" type="STRING" />
+  <field number="222" name="BenchmarkCurvePoint" type="STRING" />
   <field number="223" name="CouponRate" type="FLOAT" />
   <field number="224" name="CouponPaymentDate" type="LOCALMKTDATE" />
   <field number="225" name="IssueDate" type="LOCALMKTDATE" />
@@ -2466,6 +2868,11 @@
   <field number="228" name="Factor" type="FLOAT" />
   <field number="229" name="TradeOriginationDate" type="LOCALMKTDATE" />
   <field number="231" name="ContractMultiplier" type="FLOAT" />
+  <field number="232" name="NoStipulations" type="INT" />
+  <field number="233" name="StipulationType" type="STRING" />
+  <field number="234" name="StipulationValue" type="STRING" />
+  <field number="235" name="YieldType" type="STRING" />
+  <field number="236" name="Yield" type="FLOAT" />
   <field number="239" name="RepoCollateralSecurityType" type="STRING" />
   <field number="240" name="RedemptionDate" type="LOCALMKTDATE" />
   <field number="241" name="UnderlyingCouponPaymentDate" type="LOCALMKTDATE" />
@@ -2767,6 +3174,10 @@
   <field number="543" name="InstrRegistry" type="STRING" />
   <field number="544" name="CashMargin" type="CHAR" />
   <field number="545" name="NestedPartySubID" type="STRING" />
+  <field number="548" name="CrossID" type="STRING" />
+  <field number="549" name="CrossType" type="STRING" />
+  <field number="550" name="CrossPrioritization" type="INT" />
+  <field number="552" name="NoSides" type="INT" />
   <field number="553" name="Username" type="STRING" />
   <field number="554" name="Password" type="STRING" />
   <field number="555" name="NoLegs" type="INT" />
@@ -2821,8 +3232,11 @@
   <field number="626" name="AllocType" type="INT" />
   <field number="635" name="ClearingFeeIndicator" type="STRING" />
   <field number="654" name="LegRefID" type="STRING" />
+  <field number="659" name="SideComplianceID" type="STRING" />
   <field number="660" name="AcctIDSource" type="INT" />
   <field number="661" name="AllocAcctIDSource" type="INT" />
+  <field number="662" name="BenchmarkPrice" type="FLOAT" />
+  <field number="663" name="BenchmarkPriceType" type="INT" />
   <field number="667" name="ContractSettlMonth" type="MONTHYEAR" />
   <field number="670" name="NoLegAllocs" type="INT" />
   <field number="671" name="LegAllocAccount" type="STRING" />
@@ -2836,6 +3250,11 @@
   <field number="689" name="LegStipulationValue" type="STRING" />
   <field number="690" name="LegSwapType" type="INT" />
   <field number="691" name="Pool" type="STRING" />
+  <field number="696" name="YieldRedemptionDate" type="LOCALMKTDATE" />
+  <field number="697" name="YieldRedemptionPrice" type="FLOAT" />
+  <field number="698" name="YieldRedemptionPriceType" type="INT" />
+  <field number="699" name="BenchmarkSecurityID" type="STRING" />
+  <field number="701" name="YieldCalcDate" type="LOCALMKTDATE" />
   <field number="711" name="NoUnderlyings" type="INT" />
   <field number="736" name="AllocSettlCurrency" type="STRING" />
   <field number="739" name="LegDatedDate" type="LOCALMKTDATE" />
@@ -2845,6 +3264,7 @@
   <field number="758" name="Nested2PartyIDSource" type="CHAR" />
   <field number="759" name="Nested2PartyRole" type="INT" />
   <field number="760" name="Nested2PartySubID" type="STRING" />
+  <field number="761" name="BenchmarkSecurityIDSource" type="STRING" />
   <field number="762" name="SecuritySubType" type="STRING" />
   <field number="763" name="UnderlyingSecuritySubType" type="STRING" />
   <field number="764" name="LegSecuritySubType" type="STRING" />
@@ -2928,10 +3348,12 @@
   <field number="9076" name="StockLegGiveUp" type="STRING" />
   <field number="9202" name="SpecialOrdType" type="STRING" />
   <field number="9203" name="ExposureFlag" type="STRING" />
+  <field number="9204" name="BrokerPct" type="STRING" />
   <field number="9303" name="RoutingInst" type="INT" />
   <field number="9564" name="ContraLegPositionEffect" type="STRING" />
   <field number="9624" name="ContraLegShortSale" type="STRING" />
   <field number="9730" name="LiquidityIndicator" type="STRING" />
+  <field number="9811" name="StockDelta" type="STRING" />
   <field number="9861" name="BranchSeqNbr" type="STRING" />
  </fields>
 </fix>

@@ -15,6 +15,7 @@ from service.engine.commands import (
     AwayQuote,
     Continue,
     CorrectTrade,
+    NewCross,
     NewOrder,
     Quote,
     Start,
@@ -84,6 +85,8 @@ class Sequencer:
                 return self.engine.handle(command, now)
         elif type(command) is AwayCorrection or type(command) is Allocate:
             self._watch_for(command.ended, now)
+        elif type(command) is NewCross:
+            self._watch_all(command.agency, now)
         elif type(command) is CorrectTrade:
             for party in command.parties:
                 self._watch_for(party.ended, now)
@@ -91,8 +94,11 @@ class Sequencer:
 
     def _watch_for(self, ended: OrderState | None, now: int) -> None:
         if ended is not None:
-            for symbol in [leg.symbol for leg in ended.terms.legs] or [ended.terms.symbol]:
-                self.watch(symbol, now)
+            self._watch_all(ended.terms, now)
+
+    def _watch_all(self, terms: NewOrder, now: int) -> None:
+        for symbol in [leg.symbol for leg in terms.legs] or [terms.symbol]:
+            self.watch(symbol, now)
 
     def watch(self, symbol: str, now: int) -> None:
         """Journals what the markets display in a series, before any decision can rest on it."""

@@ -149,7 +149,7 @@ class _Transcript:
             self._console.print(reports.raw(">", frame))
 
     def take(self, message: Message) -> None:
-        name = message.get(self.request.name_tag)
+        name = message.get(tags.CL_ORD_ID) or message.get(self.request.name_tag)
         is_ours = message.type in ("3", "j") or name == self.request.cl_ord_id
         # The ise dialect reports only legs. In the other, the order's own report says more.
         has_whole = self.latest is not None and not reports.is_leg(self.latest)
@@ -157,11 +157,16 @@ class _Transcript:
             self.latest = message
         if self._raw:
             self._console.print(reports.raw("<", seal(self._version, message.body)))
-        elif message.type != "S" or reports.series_of(message) == self.request.series:
+        elif message.type != "S" or self._is_about_ours(message):
             line = reports.describe(message)
             if name and not is_ours:
                 line.append(f" (order {message.get(tags.ORDER_ID)})", "dim")
             self._console.print(line)
+
+    def _is_about_ours(self, notice: Message) -> bool:
+        order_id = "" if self.latest is None else self.latest.get(tags.ORDER_ID)
+        is_own = notice.get(tags.QUOTE_ID).partition("-")[0] == order_id
+        return is_own or reports.series_of(notice) == self.request.series
 
     def tell_if_open(self) -> None:
         if self.latest is not None and self.is_open and not self._raw:

@@ -94,6 +94,36 @@ def order(
     direct: Annotated[
         str | None, Option(metavar="MAKER", help="Direct it to this maker_id.")
     ] = None,
+    block: Annotated[bool, Option("--block", help="A Block order. Implies ioc.")] = False,
+    hide: Annotated[
+        str | None, Option(metavar="side,price,size", help="What its notice leaves out.")
+    ] = None,
+    expose: Annotated[
+        bool, Option("--expose", help="Put a complex order in an exposure auction.")
+    ] = False,
+    respond: Annotated[
+        str | None, Option(metavar="AUCTION", help="Send it as a response to this auction.")
+    ] = None,
+    cross: Annotated[
+        str | None,
+        Option(
+            metavar="KIND",
+            help="Make it the agency side of a pim, facilitation, solicitation, customer or qcc.",
+        ),
+    ] = None,
+    contra: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The contra side's capacity. Default: firm, or customer."),
+    ] = None,
+    step_up: Annotated[
+        str | None, Option(metavar="PRICE", help="How far the contra side matches others, or any.")
+    ] = None,
+    share: Annotated[
+        int | None, Option(metavar="PERCENT", help="The contra side's share. Default: 40.")
+    ] = None,
+    stopped: Annotated[
+        bool, Option("--stopped", help="A stopped cross, which may trade through away prices.")
+    ] = False,
     dialect: Annotated[
         str,
         Option(
@@ -167,7 +197,7 @@ def order(
     system. A password is read from ATRX_PASSWORD, because other users can read a command line.
     """
     from service.cli import order as work
-    from service.client import back_office, ise_ticket, ticket
+    from service.client import back_office, cross_ticket, ise_ticket, ticket
     from service.wire import dialects
 
     number = choice(fix_version.upper().removeprefix("FIX"), ["4.2", "4.4"], "--fix-version")
@@ -175,6 +205,7 @@ def order(
     options = ticket.Options(
         tif, expire, capacity, account, close, aon, iso, do_not_route, skip_flash, sweep,
         add_liquidity, reprice, stop, show, vary, refill_each_trade, prefer, direct,
+        block, hide, expose, respond,
     )  # fmt: skip
     is_complex = bool(leg) or net is not None
     is_new = bool(typed) or is_complex or options != ticket.Options()
@@ -192,6 +223,10 @@ def order(
         is_complex or replaced or not (allocate and part and cl_ord_id)
     ):
         raise UserError("--allocate needs a single-leg fill, the order's --id, and each --part")
+    if cross is None and (contra or step_up or share is not None or stopped):
+        raise UserError("--contra, --step-up, --share and --stopped need --cross")
+    if cross is not None and (not is_new or cancel or replaced or allocate):
+        raise UserError("--cross needs a new order's terms, and goes with no other request")
 
     def typed_order() -> ticket.Request:
         if is_complex:
@@ -210,6 +245,9 @@ def order(
         request = back_office.kill_switch(kill)
     elif allocate is not None:
         request = back_office.allocation(typed_order(), allocate, part or [], version)
+    elif cross is not None:
+        terms = cross_ticket.Cross(cross, contra, step_up, share, stopped)
+        request = cross_ticket.cross(typed_order(), terms, is_strict, bool(tif or aon))
     elif replaced is not None:
         request = ticket.replace(replaced, typed_order())
         request = ise_ticket.as_replace(request) if is_strict else request

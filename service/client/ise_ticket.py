@@ -16,7 +16,7 @@ _NOT_IN_A_CANCEL: Final = frozenset(
     {tags.ORD_TYPE, tags.PRICE, tags.HANDL_INST, tags.TIME_IN_FORCE, tags.EXPIRE_DATE}
     | {tags.OPEN_CLOSE, tags.EXEC_INST, tags.AUCTION_INST, tags.ROUTING_INST, tags.ACCOUNT}
     | {tags.CUSTOMER_OR_FIRM, tags.STOP_PX, tags.MAX_FLOOR, tags.DISPLAY_WHEN, tags.DISPLAY_RANGE}
-    | {tags.EXECUTING_PARTICIPANT_ID}
+    | {tags.EXECUTING_PARTICIPANT_ID, tags.SPECIAL_ORD_TYPE, tags.EXPOSURE_FLAG, tags.QUOTE_ID}
 )
 
 
@@ -41,7 +41,12 @@ def cancel(request: Request, of: Request) -> Request:
 
 def as_replace(request: Request) -> Request:
     """It cannot restate these, and keeps its order's."""
-    kept = (tags.AUCTION_INST, tags.ROUTING_INST, tags.EXECUTING_PARTICIPANT_ID)
+    kept = (
+        tags.AUCTION_INST,
+        tags.ROUTING_INST,
+        tags.EXECUTING_PARTICIPANT_ID,
+        tags.SPECIAL_ORD_TYPE,
+    )
     return replace(request, fields=[field for field in request.fields if field[0] not in kept])
 
 

@@ -38,7 +38,8 @@ def describe(message: Message, markets: Mapping[str, str] = _MARKETS) -> Text:
     if message.type == "8":
         label, colour, detail = _execution(message, markets)
     elif message.type == "S":
-        label, colour, detail = "Flash", "magenta", _flash(message)
+        label = "Auction" if tags.TRADING_SESSION_ID in message else "Flash"
+        colour, detail = "magenta", _notice(message)
     elif message.type in _ANSWERS:
         tag, done = _ANSWERS[message.type]
         label, colour = ("Accepted", "cyan") if message.get(tag) == "0" else ("Rejected", "red")
@@ -123,11 +124,19 @@ def _terms(report: Message) -> str:
     return f"{side} {report.get(tags.ORDER_QTY)} {what} at {price}{stop}"
 
 
-def _flash(notice: Message) -> str:
-    side, price, size = "buy", notice.get(tags.BID_PX), notice.get(tags.BID_SIZE)
-    if not price:
-        side, price, size = "sell", notice.get(tags.OFFER_PX), notice.get(tags.OFFER_SIZE)
-    auction = f"auction {notice.get(tags.QUOTE_ID)}"
+def _notice(notice: Message) -> str:
+    auction = f"{notice.get(tags.TRADING_SESSION_ID).lower()} auction {notice.get(tags.QUOTE_ID)}"
+    described = notice.get(tags.SECURITY_DESC)
+    is_buy = described.startswith("buy") or (
+        tags.BID_PX in notice and not described.startswith("sell")
+    )
+    bid, offer = (tags.BID_PX, tags.BID_SIZE), (tags.OFFER_PX, tags.OFFER_SIZE)
+    price, size = [notice.get(tag) for tag in (bid if is_buy else offer)]
     if size == "0":
-        return f"{auction} has ended"
-    return f"{auction} shows members a {side} of {size} at {price}"
+        return f"{auction} has ended".lstrip()
+    side = "a buy" if is_buy else "a sell"
+    if described and not described.startswith(("buy", "sell")):
+        side = "an order"
+    return (
+        f"{auction} shows members {side}{size and f' of {size}'}{price and f' at {price}'}".lstrip()
+    )

@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 _SIDES = {"buy": 1, "sell": 2}
 _TIMES_IN_FORCE = {"day": 0, "gtc": 1, "opg": 2, "ioc": 3, "fok": 4, "gtd": 6}
-_CAPACITIES = {
+CAPACITIES = {
     "customer": 0, "firm": 1, "broker-dealer": 2, "market-maker": 4, "away-market-maker": 5,
     "proprietary": 7, "professional": 8,
 }  # fmt: skip
@@ -55,6 +55,10 @@ class Options:
     refill_each_trade: bool = False
     prefer: str | None = None
     direct: str | None = None
+    block: bool = False
+    hide: str | None = None
+    expose: bool = False
+    respond: str | None = None
 
     @classmethod
     def named(cls, time_in_force: str | None, capacity: str | None, given: Iterable[str]) -> Self:
@@ -70,6 +74,8 @@ class Options:
             sweep="sweep" in names,
             add_liquidity="add-liquidity" in names,
             reprice="reprice" in names,
+            block="block" in names,
+            expose="expose" in names,
             refill_each_trade="refill-each-trade" in names,
         )
 
@@ -188,9 +194,15 @@ def _participant(options: Options) -> str | None:
     return None if options.direct is None else f"{field_text('--direct', options.direct).upper()}DO"
 
 
+def _hidden(typed: str | None) -> str:
+    letters = {"side": "I", "price": "P", "size": "Q"}
+    words = [] if typed is None else typed.split(",")
+    return " ".join(letters[choice(word, list(letters), "--hide")] for word in words)
+
+
 def _fields_of(options: Options) -> list[compose.Field]:
     usual = "day" if options.expire is None else "gtd"
-    if options.all_or_none or options.sweep:
+    if options.all_or_none or options.sweep or options.block:
         usual = "ioc"  # the only one that they may have
     lasts = choice(options.time_in_force or usual, list(_TIMES_IN_FORCE), "--tif")
     if (lasts == "gtd") != (options.expire is not None):
@@ -208,14 +220,17 @@ def _fields_of(options: Options) -> list[compose.Field]:
         (tags.DISPLAY_WHEN, 1 if options.refill_each_trade else None),
         (tags.DISPLAY_RANGE, options.vary),
         (tags.EXECUTING_PARTICIPANT_ID, _participant(options)),
+        (tags.SPECIAL_ORD_TYPE, "B" if options.block else "A" if options.expose else None),
+        (tags.EXPOSURE_FLAG, _hidden(options.hide)),
+        (tags.QUOTE_ID, options.respond and field_text("--respond", options.respond)),
     ]
     if options.stop is not None:
         fields.append((tags.STOP_PX, dollars(parsed("--stop", Cents.parse, options.stop))))
     if options.expire is not None:
         fields.append((tags.EXPIRE_DATE, int(parsed("--expire", Day.parse, options.expire))))
     if options.capacity is not None:
-        capacity = choice(options.capacity, list(_CAPACITIES), "--capacity")
-        fields.append((tags.CUSTOMER_OR_FIRM, _CAPACITIES[capacity]))
+        capacity = choice(options.capacity, list(CAPACITIES), "--capacity")
+        fields.append((tags.CUSTOMER_OR_FIRM, CAPACITIES[capacity]))
     if options.account is not None:
         fields.append((tags.ACCOUNT, field_text("--account", options.account)))
     return fields

@@ -30,6 +30,7 @@ NATS_PORT = 4222
 MAX_MARKETS = 1000
 MAX_COPIED = 1_000_000  # pairs of a drop copy and a session that it copies
 SIMULATED_MARKET_MAKER = "(simulator)"  # no CompID can be this
+SIMULATED_RESPONDER = "(responder "  # and then its number
 
 
 def validate(config: Config) -> None:

@@ -13,8 +13,8 @@ from fix.values import from_wire
 from service.config.schema import Config
 from service.engine.commands import CancelMany
 from service.engine.model import codes
-from service.gateway import crosses
 from service.gateway.allocations import Allocations
+from service.gateway.crosses import CrossHandler
 from service.gateway.kill_switch import KillSwitch
 from service.gateway.list_watches import ListWatches
 from service.gateway.market_data import MarketData
@@ -31,7 +31,7 @@ from service.system.phases import Lifecycle
 
 log = structlog.get_logger()
 
-_UNBUILT: Final = dict.fromkeys(("s", "t", "u", "As"), "crosses")
+_UNBUILT: Final = dict.fromkeys(("t", "u"), "replaces and cancels of crosses")
 
 
 class Gateway:
@@ -46,6 +46,7 @@ class Gateway:
         self._list_watches = ListWatches(sequencer, self._lists)
         securities = Securities(sequencer, self._list_watches)
         quotes = QuoteHandler(sequencer, self.orders)
+        crosses = CrossHandler(sequencer, self.orders, self.reporter)
         self._handlers: dict[str, Callable[[Member, Message, int], None]] = {
             "D": self.orders.new_order,
             "AB": self.orders.new_order,
@@ -54,7 +55,8 @@ class Gateway:
             "G": self.orders.amend,
             "H": self.orders.status,
             "q": self.orders.mass_cancel,
-            **dict.fromkeys(crosses.TYPES, self._refuse_cross),
+            "s": crosses.request,
+            "As": crosses.request,
             "UDA": KillSwitch(sequencer, lifecycle).request,
             "J": Allocations(sequencer, lifecycle).request,
             "S": quotes.quote,
@@ -103,13 +105,6 @@ class Gateway:
         else:
             self._sequencer.advance(now_us)
             self._handlers[message.type](member, message, now_us)
-
-    def _refuse_cross(self, member: Member, cross: Message, now_us: int) -> None:
-        sides = crosses.sides_of(cross)
-        for side in sides:
-            self.orders.new_order(member, side, now_us)
-        if not sides:
-            _decline(member.session, cross, now_us)
 
 
 def _decline(session: Session, message: Message, now_us: int) -> None:

@@ -10,7 +10,7 @@ from fix.message import Message
 from fix.session import Application, Session
 from fix.values import to_wire
 from service.config.schema import Config, SessionConfig
-from service.config.validate import COMP_ID, SIMULATED_MARKET_MAKER
+from service.config.validate import COMP_ID, SIMULATED_MARKET_MAKER, SIMULATED_RESPONDER
 from service.gateway.ise_reports import IseReportWriter
 from service.gateway.port import Port
 from service.gateway.reports import ReportWriter
@@ -74,6 +74,7 @@ class Members:
     ) -> None:
         self.by_name: dict[str, Member] = {}
         self.flash_feeds: list[Member] = []
+        self.auction_feeds: list[Member] = []
         self._lifecycle = lifecycle
         self._config = config
         self._sequencer = sequencer
@@ -91,7 +92,7 @@ class Members:
     def owner(self, name: str) -> Member | None:
         """An order outlives its session's place in the configuration; its reports are kept."""
         member = self.by_name.get(name)
-        if member is None and name != SIMULATED_MARKET_MAKER:
+        if member is None and not name.startswith((SIMULATED_MARKET_MAKER, SIMULATED_RESPONDER)):
             stored = self._sequencer.journal.stored_begin_string(
                 self._config.exchange.comp_id, name
             )
@@ -173,6 +174,8 @@ class Members:
             self._copies_of_firm.setdefault(config.firm, []).append(member)
         if config.flash_feed:
             self.flash_feeds.append(member)
+        if config.auction_feed:
+            self.auction_feeds.append(member)
         return member
 
 

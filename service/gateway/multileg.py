@@ -195,5 +195,6 @@ def _leg_reports(report: Report, every_report: bool) -> list[tuple[int, Report]]
     for place, part in parts:
         part.earlier_quantity = report.earlier_quantity * order.legs[place].ratio
         part.contracts_a_unit = order.legs[place].ratio
+        part.echo = report.echo if order.auction is not None else ""
         part.busted = report.busted * order.legs[place].ratio
     return parts

@@ -53,7 +53,7 @@ class OrderHandler:
         command: NewOrder | Refuse
         try:
             if earlier:
-                raise _duplicate(earlier)
+                raise duplicate(earlier)
             self.check_entry(member, now_us)
             member.check(request)
             command = self._read_terms(member, request, order_id, None)
@@ -74,7 +74,7 @@ class OrderHandler:
             if earlier:
                 if self._is_resend(member, request, earlier, now_us):
                     return
-                raise _duplicate(earlier)
+                raise duplicate(earlier)
             member.check(request)
             order = self._sequencer.exchange.orders.get(order_id)
             if order is not None:
@@ -83,7 +83,7 @@ class OrderHandler:
                     member.port.check_amendment(request, order.terms)
             command: Cancel | Replace
             if request.type == "F":
-                _check_length(member, request_id)
+                check_length(member, request_id)
                 command = Cancel(order_id, request_id)
             else:
                 self.check_entry(member, now_us)
@@ -154,7 +154,7 @@ class OrderHandler:
     def _read_terms(
         self, member: Member, request: Message, order_id: int, replaced: NewOrder | None
     ) -> NewOrder:
-        _check_length(member, request[tags.CL_ORD_ID])
+        check_length(member, request[tags.CL_ORD_ID])
         if replaced is not None:
             amendments.inherit(request, replaced, member.dialect.carried)
         if request.type in ("AB", "AC"):
@@ -221,11 +221,11 @@ class OrderHandler:
         member.session.send("9", request.reply_route + body, now_us)
 
 
-def _check_length(member: Member, cl_ord_id: str) -> None:
+def check_length(member: Member, cl_ord_id: str) -> None:
     most = member.dialect.max_cl_ord_id
     if len(cl_ord_id) > most:
         raise RefusedError(codes.INVALID, f"ClOrdID (11) exceeds {most} characters")
 
 
-def _duplicate(order_id: int) -> RefusedError:
+def duplicate(order_id: int) -> RefusedError:
     return RefusedError(codes.DUPLICATE, f"this ClOrdID was already used, for order {order_id}")

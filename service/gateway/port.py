@@ -10,6 +10,7 @@ from service.config.schema import SessionConfig
 from service.engine.commands import NewOrder
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
+from service.engine.model.new_order import AuctionTerms
 from service.wire.dialects import ISE_12_1
 from service.wire.instruments import selection_of
 from service.wire.order_terms import maker_named
@@ -25,11 +26,13 @@ class Port:
         persists = config.persist_orders
         self._persists = not self.is_strict if persists is None else persists
         self._config = config
+        self._may_respond = config.market_maker or config.flash_feed or config.auction_feed
         self._preferred, self._directed = maker_named(config.default_maker)
         self.changes_terms = (
             self.is_strict
             or not self._persists
             or config.legs_inside_away
+            or config.expose_complex
             or bool(config.default_maker)
         )
 
@@ -47,11 +50,13 @@ class Port:
             _check_persistence(terms, given, replaced)
         if self.is_strict:
             self._check_order(request, terms)
-            given, firm = _as_ise_words_them(terms, given), self._firm_in(request)
+            given, firm = _as_ise_words_them(terms, given), self.firm_in(request)
         if replaced is not None:
             firm = replaced.firm
             if self.is_strict and _leg_names(terms) != _leg_names(replaced):
                 raise _invalid("a replace cannot change the order's legs, or their LegRefID (654)")
+        if self._config.expose_complex and replaced is None and _may_be_exposed(request, terms):
+            terms = structs.replace(terms, auction=AuctionTerms(codes.EXPOSURE))
         preferred = terms.preferred
         if tags.EXECUTING_PARTICIPANT_ID not in request and not terms.auction_id:
             preferred = self._preferred
@@ -60,7 +65,7 @@ class Port:
 
     def check_amendment(self, request: Message, order: NewOrder) -> None:
         """What a cancel or replace must say of its order. What it does say has been matched."""
-        if self._firm_in(request) != order.firm:
+        if self.firm_in(request) != order.firm:
             raise _invalid(
                 f"SenderSubID (50) must name the order's firm, {order.firm or self.firm}"
             )
@@ -76,7 +81,7 @@ class Port:
         if names != sorted([leg.ref_id for leg in order.legs]):
             raise _invalid("a cancel needs the order's legs (555), each with its LegRefID (654)")
 
-    def _firm_in(self, request: Message) -> str:
+    def firm_in(self, request: Message) -> str:
         """Empty for the port's own."""
         firm = request.get(tags.SENDER_SUB_ID, self.firm)
         if not self.serves(firm):
@@ -85,11 +90,15 @@ class Port:
         return "" if firm == self.firm else firm
 
     def _check_order(self, request: Message, terms: NewOrder) -> None:
-        if terms.auction_id and not (self._config.market_maker or self._config.flash_feed):
-            text = "QuoteID (117) makes a Flash response, which this session's role does not allow"
+        if terms.auction_id and not self._may_respond:
+            text = "QuoteID (117) makes a response, which this session's role does not allow"
             raise RefusedError(codes.UNSUPPORTED, text)
         if terms.instructions & codes.ISO and terms.time_in_force == codes.FOK:
             raise _invalid("an ISO must be Day, GTC, GTD or IOC")
+        self.check_form(request)
+
+    def check_form(self, request: Message) -> None:
+        """Of its series or legs."""
         if (tags.MATURITY_MONTH_YEAR in request) != (tags.MATURITY_DAY in request):
             raise _invalid("MaturityMonthYear (200) and MaturityDay (205) go together")
         entries = request.group(tags.NO_LEGS)
@@ -98,7 +107,7 @@ class Port:
                 raise _invalid(f"leg {number} must start with LegRefID (654)")
             if tags.LEG_POSITION_EFFECT not in entry:
                 raise _invalid(f"leg {number} needs LegPositionEffect (564)")
-        if len({leg.ref_id for leg in terms.legs}) < len(entries):
+        if len({entry[tags.LEG_REF_ID] for entry in entries}) < len(entries):
             raise _invalid("each leg needs a LegRefID (654) of its own")
 
 
@@ -123,7 +132,15 @@ def _as_ise_words_them(terms: NewOrder, given: int) -> int:
 
 def _may_be_directed(terms: NewOrder) -> bool:
     is_customers = terms.capacity in (codes.CUSTOMER, codes.PROFESSIONAL)
-    return is_customers and not terms.legs and not terms.instructions & codes.SWEEP
+    is_plain = not terms.legs and terms.auction is None
+    return is_customers and is_plain and not terms.instructions & codes.SWEEP
+
+
+def _may_be_exposed(request: Message, terms: NewOrder) -> bool:
+    if not terms.legs or terms.auction_id or tags.SPECIAL_ORD_TYPE in request:
+        return False
+    is_whole = terms.instructions & codes.ALL_OR_NONE != 0
+    return not is_whole and terms.time_in_force not in (codes.FOK, codes.OPG)
 
 
 def _leg_names(terms: NewOrder) -> list[tuple[str, str]]:

@@ -2,7 +2,6 @@
 
 from fix import compose, tags
 from fix.message import Message
-from fix.values import timestamp
 from service.config.schema import Config
 from service.engine import commands, events
 from service.engine.model import codes
@@ -11,13 +10,14 @@ from service.engine.model.order_state import OrderState
 from service.engine.state.order import Order
 from service.gateway import multileg, reports, restatements
 from service.gateway.members import Member, Members
+from service.gateway.notices import Notices
 from service.gateway.reports import Report, status_of
 from service.gateway.restatements import Restatement
 from service.journal.format import Step
 from service.journal.pairing import Pairing
 from service.sequencer import Sequencer
-from service.wire.memo import memo_fields
-from service.wire.symbology import contract_text, price_text
+from service.wire.dialects import ISE
+from service.wire.memo import memo_fields, memo_text
 
 
 class Reporter:
@@ -26,6 +26,7 @@ class Reporter:
         self._journal = sequencer.journal
         self._members = members
         self.overtaken: set[int] = set()  # orders whose pending cancel a replace has followed
+        self._notices = Notices(sequencer, members)
         self._pairing = Pairing()
         self._our_code = config.profile.market_code
         self._codes = {market.name: market.code for market in config.markets}
@@ -57,11 +58,17 @@ class Reporter:
             elif type(event) is events.CancelPending:
                 self._cancel_pending(order, event, now_us)
             elif type(event) is events.FlashStarted:
-                self._notice(order, event.auction_id, event.price, event.quantity, event.ends_us)
+                self._notices.flash(
+                    order, event.auction_id, event.price, event.quantity, event.ends_us
+                )
             elif type(event) is events.FlashEnded:
-                self._notice(order, event.auction_id, event.price, 0, now_us)
+                self._notices.flash(order, event.auction_id, event.price, 0, now_us)
             elif type(event) is events.FillCorrected or type(event) is events.Allocated:
                 self._restate(order, event, step, now_us)
+            elif isinstance(
+                event, events.AuctionStarted | events.BestResponse | events.AuctionEnded
+            ):
+                self._notices.auction(order, event)
             elif type(event) is events.RequestRefused and not isinstance(
                 command, commands.Cancel | commands.Replace
             ):
@@ -77,7 +84,11 @@ class Reporter:
             if order is not None and order.earlier is not None:
                 report.earlier_quantity, report.earlier_notional = order.earlier
         exec_id = exec_id or self._journal.new_exec_id()
+        if terms.auction is not None and member.dialect.name == ISE:
+            # Not to its drop copies, whose dictionary may have no crosses.
+            report.echo = memo_text(memo_fields(terms.memo), (tags.CROSS_ID, tags.CROSS_TYPE))
         _send(member, terms.reply_route, report, exec_id, now_us)
+        report.echo = ""
         for copy in self._members.copies_for(member, terms.firm) if terms.firm else member.copies:
             _send(copy, f"57={member.name}\x01", report, exec_id, now_us)
 
@@ -85,6 +96,7 @@ class Reporter:
         self, member: Member, request: Message, order_id: int, code: str, text: str, now_us: int
     ) -> None:
         exec_id, name = self._journal.new_exec_id(), str(order_id or "NONE")
+        cross = memo_text(request.fields, _cross_tags(member)) if tags.CROSS_ID in request else ""
         why = RefusedError(code, text)
         for reader in [member] if request.type == "H" else [member, *member.copies]:
             header = request.reply_route if reader is member else f"57={member.name}\x01"
@@ -101,7 +113,7 @@ class Reporter:
             else:
                 bodies = [reader.writer.rejection(request, name, str(exec_id), why, now_us)]
             for body in bodies:
-                reader.session.send("8", header + body, now_us)
+                reader.session.send("8", header + body + cross * (reader is member), now_us)
 
     def status(self, member: Member, request: Message, order: OrderState, now_us: int) -> None:
         echo = compose.body([(tags.ORD_STATUS_REQ_ID, request.get(tags.ORD_STATUS_REQ_ID))])
@@ -192,7 +204,7 @@ class Reporter:
         self.send(report, now_us)
         auction = order.auction
         if auction is not None and replace.kept_priority:
-            self._notice(order, auction.id, auction.price, auction.quantity, auction.ends_us)
+            self._notices.flash(order, auction.id, auction.price, auction.quantity, auction.ends_us)
 
     def _cancel_pending(self, order: Order, pending: events.CancelPending, now_us: int) -> None:
         if pending.request_id:
@@ -220,33 +232,12 @@ class Reporter:
             )
             member.session.send("9", terms.reply_route + body, now_us)
 
-    def _notice(self, order: Order, auction_id: str, price: int, size: int, ends_us: int) -> None:
-        """A Flash is over long before any resend, so notices are not kept for one."""
-        price_tag, size_tag = (132, 134) if order.side == codes.BUY else (133, 135)
-        for member in self._members.flash_feeds:
-            session = member.session
-            if session.logged_on:
-                series = contract_text(order.series.contract, session.begin_string)
-                body = (
-                    f"117={auction_id}\x01{series}{price_tag}={price_text(price)}\x01"
-                    f"{size_tag}={size}\x0162={timestamp(ends_us)}\x01"
-                )
-                session.send(
-                    "S", self._attribution(order) + body, self._sequencer.exchange.now_us, False
-                )
 
-    def _attribution(self, order: Order) -> str:
-        """In the header, since no version's Quote has a field for it."""
-        if "9203=" not in order.terms.memo:
-            return ""
-        kept = memo_fields(order.terms.memo)
-        shown = kept.get(tags.EXPOSURE_FLAG, "").replace("E", "CGM")
-        details = {
-            "C": (tags.ON_BEHALF_OF_COMP_ID, self._sequencer.exchange.firm_behind(order.terms)),
-            "G": (tags.ON_BEHALF_OF_SUB_ID, kept.get(tags.EXEC_BROKER, "")),
-            "M": (tags.ON_BEHALF_OF_LOCATION_ID, kept.get(tags.CLEARING_FIRM, "")),
-        }
-        return compose.body([field for letter, field in details.items() if letter in shown])
+def _cross_tags(member: Member) -> tuple[int, ...]:
+    """That a rejection adds. The writer of `ise-12.1` gives them itself."""
+    if member.dialect.name == ISE:
+        return tags.CROSS_ID, tags.CROSS_TYPE
+    return () if member.writer.is_42 else (tags.CROSS_ID,)
 
 
 def _send(reader: Member, header: str, report: Report, exec_id: int, now_us: int) -> None:

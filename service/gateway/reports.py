@@ -60,6 +60,24 @@ _LIQUIDITY: Final = {
     codes.HIDDEN: ("H", 1),
     codes.OPENING: ("O", 0),
     codes.COMPLEX_OPENING: ("16", 0),
+    codes.EXPOSURE: ("13", 2),
+    f"{codes.EXPOSURE}_{codes.RESPONSE}": ("14", 1),
+    codes.BLOCK: ("32", 2),
+    f"{codes.BLOCK}_{codes.RESPONSE}": ("33", 1),
+}
+# Of crosses: for a single leg, and for a strategy.
+_CROSS_LIQUIDITY: Final = {
+    codes.FACILITATION: ("35", "43"),
+    f"{codes.FACILITATION}_{codes.RESPONSE}": ("36", "44"),
+    f"{codes.FACILITATION}_{codes.BROKEN}": ("27", "30"),
+    codes.PIM: ("37", "45"),
+    f"{codes.PIM}_{codes.RESPONSE}": ("38", "46"),
+    f"{codes.PIM}_{codes.BROKEN}": ("26", "29"),
+    codes.SOLICITATION: ("39", "47"),
+    f"{codes.SOLICITATION}_{codes.RESPONSE}": ("40", "48"),
+    f"{codes.SOLICITATION}_{codes.BROKEN}": ("28", "31"),
+    codes.QCC: ("41", "49"),
+    codes.CUSTOMER_CROSS: ("42", "50"),
 }
 
 
@@ -263,9 +281,9 @@ class ReportWriter:
             if report.exec_ref_id:
                 text += f"19={report.exec_ref_id}\x01"
             elif self.is_ise:
-                text += f"9730={_LIQUIDITY[report.role][0]}\x01"
-            elif not self.is_42 and _LIQUIDITY[report.role][1]:
-                text += f"851={_LIQUIDITY[report.role][1]}\x01"
+                text += f"9730={_liquidity(report)[0]}\x01"
+            elif not self.is_42 and _liquidity(report)[1]:
+                text += f"851={_liquidity(report)[1]}\x01"
         if terms.reserve is not None:
             text += f"111={terms.reserve.shown}\x01"
         text += self.extras(report)
@@ -294,6 +312,14 @@ class ReportWriter:
                 self._memos.clear()
             text = self._memos[memo] = memo_text(memo_fields(memo), self._dialect.echoed)
         return text
+
+
+def _liquidity(report: Report) -> tuple[str, int]:
+    found = _LIQUIDITY.get(report.role)
+    if found is not None:
+        return found
+    single, multileg = _CROSS_LIQUIDITY[report.role]
+    return multileg if report.terms.legs else single, int(report.role.endswith(codes.RESPONSE))
 
 
 def side_text(side: int) -> str:

@@ -20,9 +20,10 @@ _NUMBERS: Final = {
     "Filing, Nasdaq": "4.4 4.10",
     "Nasdaq": "1.2 4.2 4.3 4.5 4.7 4.12 5.3 9.1 10.1 10.18 12.3 13.9 14.2",
     "Nasdaq, Ours": "4.8 5.4 7.6 7.7 9.3 9.5 10.3 10.6 10.9 10.15 10.16 9.10 12.2 12.9"
-    " 13.1 13.4 13.5 13.6 13.7",
+    " 13.1 13.4 13.5 13.6 13.7 15.1 15.2 15.3 15.5 15.10 15.11 15.12",
     "Ours": "1.3 3.8 3.10 5.5 5.6 5.7 5.9 6.2 6.3 6.4 6.5 6.6 6.7 6.8 6.9 6.10 6.11 6.12"
-    " 8.2 8.3 8.4 9.2 9.4 9.7 9.9 10.5 10.17 11.2 4.13 12.7 12.8 13.2 13.3 14.1",
+    " 8.2 8.3 8.4 9.2 9.4 9.7 9.9 10.5 10.17 11.2 4.13 12.7 12.8 13.2 13.3 14.1"
+    " 15.6 15.7 15.8 15.9",
 }
 RULES: Final = {
     number: Rule(number, origin) for origin, text in _NUMBERS.items() for number in text.split()
@@ -44,6 +45,17 @@ REFUSALS: Final = {
 REFUSALS_BY_WORDS: Final = (
     (codes.UNKNOWN_SERIES, " expired on ", "1.3"),
     (codes.SIZE, "quantity ", "9.3"),
+    (codes.SIZE, "order must be for at least", "15.1"),
+    (codes.INVALID, "cannot have the category", "15.1"),
+    (codes.INVALID, "a Block order", "15.1"),
+    (codes.INVALID, "an exposure", "15.11"),
+    (codes.INVALID, "a response in a PIM", "15.3"),
+    (codes.LIMIT_PRICE, "cannot be priced through", "15.2"),
+    (codes.LIMIT_PRICE, "a PIM must be", "15.2"),
+    (codes.LIMIT_PRICE, "the legs of a", "15.12"),
+    (codes.NOT_ALLOWED, "one at a time", "15.3"),
+    (codes.NOT_ALLOWED, "cancelled", "15.5"),
+    (codes.NOT_ALLOWED, "cannot be replaced", "15.5"),
     (codes.SIZE, "send it in parts", "9.9"),
     (codes.SIZE, "the exchange's", "9.7"),
     (codes.UNKNOWN_SERIES, "the exchange's", "9.7"),

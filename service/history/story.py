@@ -10,6 +10,7 @@ from service.engine import commands as c
 from service.engine import events as e
 from service.engine.model import codes
 from service.engine.model.prices import dollars
+from service.history import story_of_auctions as auctions
 from service.history import story_of_waits as waits
 from service.history.rulebook import RULES, Rule, refusal_rule
 from service.history.story_of_waits import Told
@@ -65,8 +66,12 @@ KINDS: Final[dict[type[e.Event], str]] = {
     e.Opened: "opened",
     e.LimitPassed: "limit_passed",
     e.Allocated: "allocated",
+    e.AuctionStarted: "auction_started",
+    e.BestResponse: "best_response",
+    e.AuctionEnded: "auction_ended",
 }
 
+_OF_AN_AUCTION: Final = (codes.AUCTION_END, codes.CUSTOMER_FIRST, codes.NO_MARKET, codes.IOC)
 _FLASH_ENDS: Final = {
     codes.TIMER: ("as its time was up", "5.5"),
     codes.BOOK: ("early, as our book holds a price that the order can trade at", "5.6"),
@@ -127,7 +132,7 @@ class _Teller:
             getattr(event, "quantity", None),
             getattr(event, "price", None),
             getattr(event, "market", None) or None,
-            code or getattr(event, "outcome", None),
+            code or getattr(event, "outcome", None) or getattr(event, "auction", None),
             getattr(event, "previous_quantity", None),
             getattr(event, "previous_price", None),
         )
@@ -163,6 +168,11 @@ class _Teller:
         return self.terms is not None and bool(self.terms.legs)
 
     @property
+    def _is_block(self) -> bool:
+        asked = None if self.terms is None else self.terms.auction
+        return asked is not None and asked.kind == codes.BLOCK
+
+    @property
     def _facing(self) -> str:
         return "NBB" if self.terms is not None and self.terms.side == codes.SELL else "NBO"
 
@@ -189,9 +199,10 @@ class _Teller:
             case e.Filled():
                 return self._filled(step, event)
             case e.ComplexFilled():
-                return self._complex_filled(event)
+                return self._complex_filled(step, event)
             case e.Cancelled():
-                return f"{event.code}: {event.text}.", self._cancel_rule(step.command, event)
+                more = auctions.who_got_what(step, event) if event.code == codes.AUCTION_END else ""
+                return f"{event.code}: {event.text}.{more}", self._cancel_rule(step.command, event)
             case e.CancelPending():
                 return f"The cancel waits for the {event.routed} at away markets.", "6.8"
             case e.FlashStarted():
@@ -244,6 +255,12 @@ class _Teller:
                 return waits.limit_passed(event)
             case e.Allocated():
                 return waits.allocated(event)
+            case e.AuctionStarted():
+                return auctions.started(step, event)
+            case e.BestResponse():
+                return auctions.best_response(event)
+            case e.AuctionEnded():
+                return auctions.ended(event)
             case e.Imbalance() | e.Opened():
                 raise ValueError("it is of no one order")
             case e.CorrectionRefused():
@@ -282,6 +299,10 @@ class _Teller:
             return text, "8.1" if self._has(codes.QUOTE) else "3.1"
         if self._is_complex:
             return "A complex order has no range.", "3.6"
+        if self.terms is not None and self.terms.auction is not None and not self._is_block:
+            return "A cross has no range.", "15.2"
+        if self.terms is not None and self.terms.auction_id and not self.reference:
+            return "This response has no range.", "15.3"
         if self.will_wait:
             is_stop = self.terms is not None and self.terms.stop_price != 0
             return "It has no range while it waits.", "13.1" if is_stop else "12.2"
@@ -334,6 +355,8 @@ class _Teller:
             by_hand = isinstance(step.command, c.ResolveChild)
             where = f"on {event.market}" + (", as an operator resolved it" if by_hand else "")
             number = "6.6" if by_hand else "4.4" if event.role == codes.SWEPT else "6.1"
+        elif event.why:
+            where, number = auctions.filled(step, event)
         elif event.role == codes.FLASHED:
             where, number = f"in its Flash, with {other}", "5.5"
         elif event.role == codes.RESPONSE:
@@ -369,7 +392,7 @@ class _Teller:
         is_fok = self.terms is not None and self.terms.time_in_force == codes.FOK
         return "4.2" if is_fok or self._has(codes.ALL_OR_NONE) else "4.1"
 
-    def _complex_filled(self, event: e.ComplexFilled) -> Told:
+    def _complex_filled(self, step: Step, event: e.ComplexFilled) -> Told:
         legs = []
         for fill in event.legs:
             size = f"{fill.quantity} of leg {fill.leg + 1}"
@@ -377,7 +400,9 @@ class _Teller:
                 leg = self.terms.legs[fill.leg]
                 size = f"{side_word(leg.side * self.terms.side)} {fill.quantity} {leg.symbol}"
             legs.append(f"{size} at {dollars(fill.price)}")
-        if event.role == codes.LEGGED_IN:
+        if event.why:
+            where, number = auctions.filled(step, event)
+        elif event.role == codes.LEGGED_IN:
             where, number = "by legging in", "10.9" if self.has_rested else "10.6"
         elif event.role == codes.COMPLEX_OPENING:
             where, number = f"as the strategy opened, with order {event.contra_id}", "12.9"
@@ -391,6 +416,9 @@ class _Teller:
 
     def _cancel_rule(self, command: c.AnyCommand, event: e.Cancelled) -> str:
         code, is_quote = event.code, self._has(codes.QUOTE)
+        asked = None if self.terms is None else self.terms.auction
+        if asked is not None and asked.kind != codes.EXPOSURE and code in _OF_AN_AUCTION:
+            return "15.12" if code == codes.NO_MARKET else auctions.RULES[asked.kind]
         if code == codes.IOC and not self._is_complex:
             if self._has(codes.SWEEP):
                 return "4.4"
@@ -398,7 +426,12 @@ class _Teller:
         if code == codes.REPLACED:
             return "8.2" if is_quote else "7.7" if event.request_id else "5.3"
         if code in (codes.OPERATOR, codes.RESTART):
-            phrases = {"during its Flash": "5.9", "came back": "6.5", "kill switch": "9.5"}
+            phrases = {
+                "during its Flash": "5.9",
+                "during its auction": "15.5",
+                "came back": "6.5",
+                "kill switch": "9.5",
+            }
             return next((rule for said, rule in phrases.items() if said in event.text), "")
         if code == codes.LOCKED and "would reopen" in event.text:
             return "11.2"

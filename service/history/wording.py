@@ -2,9 +2,11 @@
 
 from typing import Final
 
-from service.engine.commands import AnyCommand, NewOrder, Quote
+from service.engine.auctions.kinds import KINDS
+from service.engine.commands import AnyCommand, NewCross, NewOrder, Quote
 from service.engine.events import Nbbo
 from service.engine.model import codes
+from service.engine.model.new_order import AuctionTerms
 from service.engine.model.order_state import OrderState
 from service.engine.model.prices import dollars
 
@@ -27,6 +29,8 @@ def terms_in(command: AnyCommand, order_id: int) -> NewOrder | None:
     """The terms, if this command brought the order. Each side of a quote is an order."""
     if isinstance(command, NewOrder):
         return command if command.order_id == order_id else None
+    if isinstance(command, NewCross):
+        return terms_in(command.agency, order_id) or terms_in(command.contra, order_id)
     if not isinstance(command, Quote) or order_id - command.order_id not in (0, 1):
         return None
     is_bid = order_id == command.order_id
@@ -55,6 +59,8 @@ def price_words(price: int | None) -> str:
 
 def instruction_words(terms: NewOrder) -> list[str]:
     words = [name for bit, name in _INSTRUCTIONS.items() if terms.instructions & bit]
+    if terms.auction is not None:
+        words += _auction_words(terms.auction)
     if terms.stop_price:
         words.append(f"stop {dollars(terms.stop_price)}")
     if (reserve := terms.reserve) is not None:
@@ -62,6 +68,20 @@ def instruction_words(terms: NewOrder) -> list[str]:
         words.append(f"showing {reserve.shown}{varies}")
         words += ["refill after each trade"] if reserve.after_each_trade else []
     return [*words, f"preferenced to {terms.preferred}"] if terms.preferred else words
+
+
+def _auction_words(asked: AuctionTerms) -> list[str]:
+    kind = KINDS[asked.kind]
+    words = [
+        f"{kind.name} {'contra' if asked.agency_id else 'agency'}" if kind.contra else kind.name
+    ]
+    if kind.has_contra_share:
+        words.append(f"contra's share {asked.percent}%")
+    if asked.steps_up:
+        words.append(
+            f"step-up to {'any price' if asked.step_up is None else dollars(asked.step_up)}"
+        )
+    return [*words, "stopped"] if asked.is_stopped else words
 
 
 def legs_words(terms: NewOrder) -> str:
@@ -80,7 +100,7 @@ def describe(terms: NewOrder) -> str:
     if terms.firm:
         notes.append(f"for firm {terms.firm}")
     if terms.auction_id:
-        notes.append(f"a response to Flash {terms.auction_id}")
+        notes.append(f"a response to auction {terms.auction_id}")
     head = f"{side_word(terms.side)} {terms.quantity} {what} at {price_words(terms.price)}"
     return f"{head} ({', '.join(notes)})"
 

@@ -153,7 +153,9 @@ class Journal:
             self.must_commit = True
             first = events[0]
             if type(first) is Rejected:
-                self._rejected[first.order_id] = None
+                for side in events:  # a cross has two
+                    if type(side) is Rejected:
+                        self._rejected[side.order_id] = None
         elif type(command) is not AwayQuote:
             self.must_commit = True
 

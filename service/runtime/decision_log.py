@@ -119,6 +119,10 @@ def _log_rare(event: events.AnyEvent) -> None:
     elif isinstance(event, events.CorrectionRefused):
         child = {"child": from_wire(event.child_id), "market": event.market, "reason": event.text}
         log.error("away correction not passed on", alert=True, order=event.order_id, **child)
+    elif isinstance(event, events.AuctionStarted):
+        _log("auction started", event, auction=event.auction_id, kind=event.auction)
+    elif isinstance(event, events.AuctionEnded):
+        _log("auction ended", event, auction=event.auction_id, why=event.why)
     elif isinstance(event, events.Released):
         what = "stop triggered" if event.why == codes.FOR_STOP else "marketable after the opening"
         _log(what, event, reference=dollars(event.reference), atr_limit=dollars(event.atr_limit))

@@ -27,6 +27,7 @@ from service.runtime.decision_log import log_steps
 from service.runtime.schedule import Schedule
 from service.sequencer import Sequencer
 from service.simulator.liquidity import Liquidity
+from service.simulator.responders import Responders
 from service.simulator.simulator import Simulator
 from service.system import descriptors
 from service.system.listening import listen_for_fix
@@ -53,6 +54,7 @@ class Venue:
         simulated = [market for market in config.markets if market.is_simulated]
         self.simulator = Simulator(config, simulated, self.schedule.today(now_us()))
         self.liquidity = Liquidity(config, self.sequencer, self.gateway.market_data.is_followed)
+        self.responders = Responders(config, self.sequencer)
         self.fix_address: Address | None = None
         self.keeps_hours = True  # a scenario sets them itself
         self._rules = rules_of(config)

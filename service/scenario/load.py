@@ -29,7 +29,8 @@ MAX_STEPS = 2000  # with the quotes, and the orders of the book
 _SENT = {"when", "member", "own"}
 _KEYS = {
     "order": _SENT | {"name", "series", "legs", "buy", "sell", "tif", "capacity"}
-    | {"instructions", "responds_to", "stop", "show", "vary", "prefer", "direct"},
+    | {"instructions", "responds_to", "stop", "show", "vary", "prefer", "direct", "armed"}
+    | {"cross", "contra", "step_up", "share", "stopped"},
     "quote": _SENT | {"name", "series", "legs", "bid", "offer"},
     "cancel": {"when", "cancel"},
     "move": {"when", "market", "series", "bid", "offer"},
@@ -126,10 +127,21 @@ def _check_lots(where: str, step: Step) -> None:
             continue
         if lot.price is None and not is_order:
             raise UserError(f"{where}.{key}: a quote needs a price")
-        if (lot.price or 0) < 0 and not step.legs:
+        if (lot.price or 0) < 0 and not (step.legs or step.armed):
             raise UserError(f"{where}.{key}: only a net price may be negative")
         if (is_order and not lot.quantity) or (step.market and lot.quantity > MAX_QUANTITY):
             raise UserError(f"{where}.{key}: the quantity must be from 1 to {MAX_QUANTITY}")
+
+
+def _check_armed(where: str, step: Step) -> None:
+    """It takes its side and any legs from the auction."""
+    lot = step.buy or step.sell
+    terms = {"when", "name", "member", "series", "buy", "sell", "capacity", "armed"}
+    for key in Step.__struct_fields__:
+        if key not in terms and getattr(step, key) != getattr(Step(), key):
+            raise UserError(f"{where}.{key}: does not go with an armed response")
+    if lot is None or lot.price is None:
+        raise UserError(f"{where}: an armed response needs a price")
 
 
 class _Names:
@@ -193,7 +205,13 @@ class _Names:
             step.market = self._market(f"{where}.market", step.market, self.markets)
         if step.responds_to:
             self._order(f"{where}.responds_to", step.responds_to)
-            step.when = "flash"
+            step.when = "auction"
+        if not step.cross and (
+            step.contra or step.step_up or step.share is not None or step.stopped
+        ):
+            raise UserError(f"{where}: contra, step_up, share and stopped need cross")
+        if step.armed:
+            _check_armed(where, written)
         if kind == "correct" and not (step.to and step.to.quantity and step.to.price):
             raise UserError(f'{where}: correct needs the new fill, such as to = "20 at 0.95"')
         if kind in ("bust", "correct"):
@@ -240,11 +258,7 @@ class _Names:
             raise UserError(f"{where}: no session, firm or earlier step's member is {name[:60]!r}")
 
     def expected(self, where: str, expected: Expected) -> Expected:
-        names = [
-            name + side
-            for name, step in self._sent.items()
-            for side in (("",) if step.kind == "order" else (".bid", ".offer"))
-        ]
+        names = [name + side for name, step in self._sent.items() for side in step.sides]
         if expected.order not in names:
             known = ", ".join(name for name in names if not name.startswith("book["))
             raise UserError(f"{where}.order: {expected.order!r} is not one of: {known or 'none'}")
@@ -261,15 +275,20 @@ class _Names:
         return expected
 
     def _enrol(self, where: str, step: Step) -> None:
-        is_first = step.kind == "order" and not step.responds_to and "order" not in self._sent
+        is_first = (
+            step.kind == "order"
+            and not (step.responds_to or step.armed)
+            and "order" not in self._sent
+        )
         step.name = step.name or ("order" if is_first else where)
         if step.name in self._sent:
             raise UserError(f"{where}.name: {step.name!r} is used twice")
         if len(step.name) > 50 or not (step.name.isascii() and step.name.isprintable()):
             raise UserError(f"{where}.name: must be at most 50 printable ASCII characters")
         usual = "MAKER" if step.kind == "quote" else "MEMBER"
-        if step.responds_to:  # a session's second response would replace its first
-            usual = f"RESPONDER{1 + sum(bool(each.responds_to) for each in self._sent.values())}"
+        if step.responds_to or step.armed:  # a session's second response would replace its first
+            earlier = sum(bool(each.responds_to) or each.armed for each in self._sent.values())
+            usual = f"RESPONDER{1 + earlier}"
         step.member = step.member or ("MEMBER1" if step.own else usual)
         if not COMP_ID.fullmatch(step.member) or step.member in (settings.WATCHER, *self.markets):
             raise UserError(f"{where}.member: {step.member[:70]!r} cannot be a member's CompID")

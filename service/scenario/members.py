@@ -7,7 +7,7 @@ from fix.client import Client
 from fix.message import Message
 from fix.transport import now_us
 from fix.values import timestamp
-from service.client import back_office, ticket
+from service.client import back_office, cross_ticket, ticket
 from service.engine.commands import Part
 from service.engine.model.prices import dollars
 from service.scenario.schema import Lot, Step
@@ -47,6 +47,11 @@ class Member(Client):
             request = ticket.cancel(self.cl_ord_ids.get(step.cancel, step.cancel), None)
         else:
             request = _order(step, self.session.begin_string)
+        if step.cross and not step.replace:
+            terms = cross_ticket.Cross(
+                step.cross, step.contra, step.step_up, step.share, step.stopped
+            )
+            request = cross_ticket.cross(request, terms, False, bool(step.tif or step.instructions))
         if step.replace:
             request = ticket.replace(self.cl_ord_ids.get(step.replace, step.replace), request)
         self._send(request, [(tags.QUOTE_ID, auction_id)])

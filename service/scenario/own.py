@@ -17,10 +17,17 @@ from service.engine.model.prices import dollars
 from service.errors import UserError
 from service.runtime.venue import Venue
 from service.scenario.load import Script
-from service.scenario.schema import Leg, Lot, Step
+from service.scenario.schema import Leg, Lot, Step, StepUp
 from service.system.listening import listen_for_fix
 
-Request = commands.NewOrder | commands.Quote | commands.Cancel | commands.Replace | commands.Refuse
+Request = (
+    commands.NewOrder
+    | commands.NewCross
+    | commands.Quote
+    | commands.Cancel
+    | commands.Replace
+    | commands.Refuse
+)
 
 _INSTRUCTIONS = {
     "aon": codes.ALL_OR_NONE, "do-not-route": codes.DO_NOT_ROUTE, "iso": codes.ISO,
@@ -89,6 +96,8 @@ def _members(script: Script) -> list[str]:
 
 
 def order_of(request: Request) -> int:
+    if isinstance(request, commands.NewCross):
+        return request.agency.order_id
     return request.terms.order_id if isinstance(request, commands.Replace) else request.order_id
 
 
@@ -101,15 +110,19 @@ def asked(step: Step) -> str:
         return f"a quote in {what}, bid {bid}, offer {offer}"
     given = {*step.instructions, *(["skip-flash"] if "sweep" in step.instructions else [])}
     given |= {"add-liquidity"} if "reprice" in given else set()
-    lasts = step.tif or ("ioc" if given & {"aon", "sweep"} else "day")
+    lasts: str = step.tif or ("ioc" if given & {"aon", "sweep", "block"} else "day")
+    lasts = f"a {step.cross} cross" if step.cross else lasts
+    given -= {"aon"} if step.cross else set()
     extras = [lasts, *sorted(given), *([step.capacity] if step.capacity else [])]
     extras += [f"stop {dollars(step.stop)}"] if step.stop else []
     extras += [
-        f"{key} {value}" for key in ("show", "vary", "prefer") if (value := getattr(step, key))
+        f"{key} {value}"
+        for key in ("show", "vary", "prefer", "step_up")
+        if (value := getattr(step, key))
     ]
     extras += ["directed"] if step.direct else []
     extras += ["as a replace"] if step.replace else []
-    extras += ["as a Flash response"] if step.responds_to else []
+    extras += ["as a response"] if step.responds_to else []
     return f"{'buy' if step.buy else 'sell'} {step.buy or step.sell} in {what}, {', '.join(extras)}"
 
 
@@ -122,6 +135,8 @@ def sent(request: Request, with_capacity: bool) -> str:
     step = Step()
     if isinstance(request, commands.Replace):
         step.replace, request = "replace", request.terms
+    if isinstance(request, commands.NewCross):
+        request = request.agency
     step.series = request.symbol
     step.legs = [Leg(_side(leg.side), leg.ratio, leg.symbol) for leg in request.legs]
     if isinstance(request, commands.Quote):
@@ -132,6 +147,12 @@ def sent(request: Request, with_capacity: bool) -> str:
     if (reserve := request.reserve) is not None:
         step.show, step.vary = reserve.shown, reserve.variation
         given += ["refill-each-trade"] if reserve.after_each_trade else []
+    if (auction := request.auction) is not None:
+        given += {codes.BLOCK: ["block"], codes.EXPOSURE: ["expose"]}.get(auction.kind, [])
+        if auction.kind not in (codes.BLOCK, codes.EXPOSURE):
+            step = replace(step, cross=auction.kind.removesuffix("_cross"))
+        if auction.steps_up:
+            step.step_up = StepUp("any" if auction.step_up is None else dollars(auction.step_up))
     step.stop, step.prefer = Cents(request.stop_price), request.preferred
     step.direct = "directed" if request.instructions & codes.DIRECTED else ""
     capacity = codes.CAPACITIES[request.capacity].lower().replace(" ", "-")

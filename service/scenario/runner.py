@@ -16,6 +16,8 @@ from fix import tags
 from fix.client import DisconnectedError
 from fix.logon import Greeting
 from fix.values import from_wire
+from service.client.cross_ticket import CONTRA_SUFFIX
+from service.client.ticket import CAPACITIES
 from service.engine import commands, events
 from service.engine.model.codes import RefusedError
 from service.journal import format
@@ -31,6 +33,7 @@ from service.scenario.outcome import Difference, Recording
 from service.scenario.schema import Step
 from service.scenario.settings import QUIET_HEARTBEAT_S, WATCHER
 from service.simulator.market import Behaviour
+from service.simulator.responders import Armed
 from service.testing.controls import VenueControls
 
 MAX_RUN_S = 120  # not counting the waits for the user's own client
@@ -95,6 +98,7 @@ class _Run:
         self._door = own.Door(self._script, venue, invitation) if invitation else None
         self._requests: defaultdict[str, deque[own.Request]] = defaultdict(deque)  # by session
         self._sessions: dict[int, str] = {}  # by order
+        self._armed: list[tuple[Step, Armed]] = []
         self._commands = 0
         self._progress = asyncio.Event()
         venue.sequencer.observers.append(self._on_steps)
@@ -118,6 +122,7 @@ class _Run:
             if self._door:
                 self._door.close()
             self._note_the_end()
+        self._note_armed()
         recording.compare()
 
     async def _open(self, watcher: Member) -> None:
@@ -158,8 +163,9 @@ class _Run:
         exchange = self._venue.exchange
         if step.when == "settled":
             await self._settle()
-        elif step.when == "flash" and not exchange.auctions:
-            raise _OffScriptError(where, "a Flash is running", "none is")
+        elif step.when in ("flash", "auction") and not exchange.auctions:
+            what = "a Flash" if step.when == "flash" else "an auction"
+            raise _OffScriptError(where, f"{what} is running", "none is")
         elif step.when == "opening" and not self._is_opening():
             raise _OffScriptError(where, "a series is opening", "none is")
         elif step.when == "routing":
@@ -208,14 +214,34 @@ class _Run:
             if step.offer:
                 top = top._replace(offer=step.offer.price or 0, offer_size=step.offer.quantity)
             await self._controls.set_quote(step.market, step.series, top)
+        elif step.armed:
+            self._arm(step)
         elif step.wait_ms:
             await self._wait(step.wait_ms)
         else:
             request = await (self._await_own if step.own else self._send)(where, step)
             if request is not None and step.name:
-                sides = ("",) if step.kind == "order" else (".bid", ".offer")
-                for at, side in enumerate(sides):
+                for at, side in enumerate(step.sides):
                     self._recording.order_ids[step.name + side] = own.order_of(request) + at
+
+    def _arm(self, step: Step) -> None:
+        lot = step.buy or step.sell
+        assert lot is not None
+        capacity = CAPACITIES[step.capacity or "market-maker"]
+        response = Armed(
+            lot.quantity, lot.price or 0, capacity, step.series, step.member, step.name
+        )
+        self._venue.responders.arm(response)
+        self._armed.append((step, response))
+
+    def _note_armed(self) -> None:
+        for step, response in self._armed:
+            if not response.order_id:
+                raise _OffScriptError(step.name, "an auction starts", "none did")
+            self._recording.order_ids[step.name] = response.order_id
+            for report in self._recording.reports_of(step.name)[:1]:
+                if (report[tags.SIDE] == "1") != bool(step.buy):
+                    raise _OffScriptError(step.name, "it opposes the auction", "it is on its side")
 
     async def _correct(self, where: str, step: Step) -> None:
         name, to = step.bust or step.correct, step.to
@@ -278,7 +304,7 @@ class _Run:
             return ""
         order = self._venue.exchange.orders.get(self._recording.order_ids[step.responds_to])
         if order is None or order.auction is None:
-            raise _OffScriptError(where, f"{step.responds_to} is being flashed", "it is not")
+            raise _OffScriptError(where, f"{step.responds_to} is in an auction", "it is not")
         return order.auction.id
 
     async def _wait(self, ms: int) -> None:
@@ -312,15 +338,22 @@ class _Run:
             await member.connect(address.host, address.port, Greeting(QUIET_HEARTBEAT_S, True))
         return self._members[name]
 
+    def _is_unasked(self, request: own.Request) -> bool:
+        """An armed response, or the second refusal of a cross."""
+        if isinstance(request, commands.Refuse):
+            return request.cl_ord_id.endswith(CONTRA_SUFFIX)
+        return any(own.order_of(request) == each.order_id for _, each in self._armed)
+
     def _on_steps(self, steps: list[format.Step]) -> None:
         self._commands += len(steps)
         self._progress.set()
         for step in steps:
             command = step.command
             self._recording.decisions += step.events
-            if isinstance(command, commands.NewOrder | commands.Quote | commands.Refuse):
-                self._sessions[command.order_id] = command.session
-            if isinstance(command, own.Request):
+            entry = command.agency if isinstance(command, commands.NewCross) else command
+            if isinstance(entry, commands.NewOrder | commands.Quote | commands.Refuse):
+                self._sessions[entry.order_id] = entry.session
+            if isinstance(command, own.Request) and not self._is_unasked(command):
                 requests = self._requests[self._sessions.get(own.order_of(command), "")]
                 if len(requests) < MAX_EARLY_REQUESTS:
                     requests.append(command)

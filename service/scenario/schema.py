@@ -39,6 +39,8 @@ Instruction = Literal[
     "add-liquidity",
     "reprice",
     "refill-each-trade",
+    "block",
+    "expose",
 ]
 
 
@@ -65,6 +67,15 @@ class Lot:
             return cls(0, 0)
         quantity, price = _words(value, r"([0-9]{1,9}) (?:at|@) (?:the )?\$?(\S+)", "25 at 1.05")
         return cls(int(quantity), None if price.lower() == "market" else signed_cents(price))
+
+
+class StepUp(str):
+    """A price, or `any`."""
+
+    @classmethod
+    def parse(cls, value: object) -> Self:
+        text = str(value).strip().lower()
+        return cls(text if text == "any" else dollars(signed_cents(text)))
 
 
 class Trade:
@@ -122,7 +133,7 @@ class Resting(Struct):
 class Step(Struct):
     """One struct for all kinds of step, so that a file needs no key to say which it is."""
 
-    when: Literal["settled", "flash", "routing", "opening"] = "settled"
+    when: Literal["settled", "flash", "auction", "routing", "opening"] = "settled"
     name: str = ""
     member: str = ""
     own: bool = False
@@ -150,6 +161,12 @@ class Step(Struct):
     vary: Size = 0
     prefer: str = ""
     direct: str = ""
+    cross: Literal["pim", "facilitation", "solicitation", "customer", "qcc"] | None = None
+    contra: Capacity | None = None
+    step_up: StepUp | None = None
+    share: Annotated[int, Meta(ge=0, le=100)] | None = None
+    stopped: bool = False
+    armed: bool = False
     replace: str = ""
     allocate: str = ""
     parts: list[Size] = []
@@ -158,6 +175,13 @@ class Step(Struct):
     kill: str = ""
     lift: str = ""
     clock: Literal["pre-open", "open", "post-close", "closed", "end-of-day"] | None = None
+
+    @property
+    def sides(self) -> tuple[str, ...]:
+        """What is added to its name for each order that it makes."""
+        return (
+            ("", ".contra") if self.cross else ("",) if self.kind == "order" else (".bid", ".offer")
+        )
 
     @property
     def kind(self) -> str:

@@ -51,9 +51,15 @@ def for_scenario(
 def _sessions(base: Config, steps: list[Step]) -> list[SessionConfig]:
     """The user's own stay as configured. Ours keep only what bears on trading."""
     sessions = {each.comp_id: replace(each, certificate_name="") for each in base.sessions}
+    has_auctions = any(step.cross or {"block", "expose"} & {*step.instructions} for step in steps)
     for step in steps:
         if step.member:
-            session = sessions.get(step.member, SessionConfig(step.member, flash_feed=step.own))
+            session = sessions.get(
+                step.member,
+                SessionConfig(
+                    step.member, flash_feed=step.own, auction_feed=step.own and has_auctions
+                ),
+            )
             if not step.own:
                 session = SessionConfig(
                     step.member,
@@ -64,9 +70,10 @@ def _sessions(base: Config, steps: list[Step]) -> list[SessionConfig]:
                     maker_id=session.maker_id,
                     default_maker=session.default_maker,
                     self_trade=session.self_trade,
+                    expose_complex=session.expose_complex,
                     allocations=True,
                 )
             session.market_maker |= step.kind == "quote"
             sessions[step.member] = session
-    sessions[WATCHER] = SessionConfig(WATCHER, drop_copy=True, flash_feed=True)
+    sessions[WATCHER] = SessionConfig(WATCHER, drop_copy=True, flash_feed=True, auction_feed=True)
     return list(sessions.values())

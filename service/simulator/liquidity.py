@@ -7,7 +7,7 @@ from fix import tags
 from fix.transport import now_us
 from service.config.schema import Config
 from service.config.validate import SIMULATED_MARKET_MAKER
-from service.engine.commands import AnyCommand, NewOrder, Quote, Watch
+from service.engine.commands import AnyCommand, NewCross, NewOrder, Quote, Watch
 from service.engine.events import AnyEvent, Rejected
 from service.engine.model.codes import BUY, SELL
 from service.engine.model.prices import MAX_PRICE, increment, round_for
@@ -93,6 +93,7 @@ class Liquidity:
 
     def _on_events(self, command: AnyCommand, decided: list[AnyEvent], now: int) -> None:
         """A replay under other rules could keep this order longer, and then needs the quotes."""
+        command = command.agency if isinstance(command, NewCross) else command
         if not self._looks or not isinstance(command, NewOrder | Quote):
             return
         if command.session != SIMULATED_MARKET_MAKER and not isinstance(decided[0], Rejected):

@@ -92,7 +92,8 @@ class VenueControls:
         venue = self._venue
         self._armed.clear()
         self._flashed.clear()
-        venue.liquidity.enabled = quote_again
+        venue.responders.armed.clear()
+        venue.liquidity.enabled = venue.responders.enabled = quote_again
         venue.liquidity.left_alone.clear()
         venue.submit(commands.Clear())
         venue.simulator.empty()

@@ -142,6 +142,8 @@ def _order_in(batch: Batch, order_id: int) -> models.Order:
     else:
         assert isinstance(ending, events.Rejected)
         terms, session, name = steps[-1].command, ending.session, ending.cl_ord_id
+        if isinstance(terms, commands.NewCross):
+            terms = terms.agency if terms.agency.order_id == order_id else terms.contra
     order = models.Order(
         order_id=order_id,
         session=session,

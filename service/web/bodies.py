@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from service.client.ticket import signed_cents
 from service.config.tables.risk import MAX_COUNT, MAX_INTERVAL_MS, RiskAction, RiskKind
 from service.config.values import Bands, Cents
 from service.engine.model.prices import MAX_QUANTITY, dollars
@@ -16,6 +17,11 @@ MAX_DELAY_MS = 600_000
 Price = Annotated[
     int,
     BeforeValidator(lambda value: int(Cents.parse(value)), json_schema_input_type=str | float),
+    Field(examples=["1.20"]),
+]
+NetPrice = Annotated[
+    int,
+    BeforeValidator(lambda value: signed_cents(str(value)), json_schema_input_type=str | float),
     Field(examples=["1.20"]),
 ]
 Size = Annotated[int, Field(ge=0, le=MAX_QUANTITY, strict=True)]
@@ -141,6 +147,15 @@ class RiskLimits(Body):
         if len({limit.counts for limit in self.limits}) < len(self.limits):
             raise ValueError("two of the limits count the same thing")
         return self
+
+
+class ArmedResponse(Body):
+    quantity: int = Field(ge=1, le=MAX_QUANTITY, strict=True)
+    price: NetPrice = Field(
+        description="For a strategy, the net of its legs as the auction has them"
+    )
+    capacity: Name = "market-maker"
+    symbol: Name | None = Field(default=None, description="A class or series to wait for")
 
 
 class Gap(Body):

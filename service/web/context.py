@@ -91,6 +91,13 @@ class Context:
             raise HTTPException(404, f"there is no market {name[:64]!a}")
         return market
 
+    def class_or_series(self, symbol: str) -> str:
+        if symbol.upper() in self.venue.exchange.classes:
+            return symbol.upper()
+        if len(symbol) <= 6:
+            raise HTTPException(404, f"class {symbol!a} is not listed")
+        return self.contract(symbol).symbol
+
     def contract(self, symbol: str) -> Contract:
         """A series that is or could be listed. Asking about it does not list it."""
         try:

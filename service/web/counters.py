@@ -59,6 +59,9 @@ class Counters:
             elif type(command) is commands.NewOrder or type(command) is commands.Refuse:
                 self.orders += 1
                 began_us = began_us or step.time_us
+            elif type(command) is commands.NewCross:
+                self.orders += 2
+                began_us = began_us or step.time_us
             elif type(command) is commands.Cancel or type(command) is commands.Replace:
                 began_us = began_us or step.time_us
             for event in decided:

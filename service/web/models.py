@@ -202,10 +202,12 @@ class AwayQuote(Top):
 class Auction(BaseModel):
     auction_id: str
     order_id: int
+    kind: str = Field(examples=["flash", "pim"])
     symbol: str
+    legs: list[Leg]
     side: Side
     quantity: int
-    price: Price
+    price: Price | None = Field(description="None for a complex market order")
     ends_at: datetime
 
 

@@ -23,7 +23,7 @@ router = APIRouter(prefix="/api", tags=["Operate"])
 @router.put("/halts/{symbol}")
 async def halt(context: TheContext, symbol: str) -> Done:
     """Halts a class or a series. Resting orders stay; Flashes are cancelled."""
-    symbol, halted = _class_or_series(context, symbol), context.venue.exchange.controls.halted
+    symbol, halted = context.class_or_series(symbol), context.venue.exchange.controls.halted
     if len(halted) >= MAX_HALTS and symbol not in halted:
         raise HTTPException(409, f"the limit of {MAX_HALTS} halts is reached: halt a whole class")
     return await context.act(commands.Halt(symbol, True), f"halted {symbol}")
@@ -33,7 +33,7 @@ async def halt(context: TheContext, symbol: str) -> Done:
 async def resume(context: TheContext, symbol: str) -> Done:
     """Lifts a halt. A series stays halted while its class is."""
     if symbol not in context.venue.exchange.controls.halted:  # it may have expired since
-        symbol = _class_or_series(context, symbol)
+        symbol = context.class_or_series(symbol)
     return await context.act(commands.Halt(symbol, False), f"lifted the halt of {symbol}")
 
 
@@ -146,14 +146,6 @@ async def end_of_day(context: TheContext) -> DayEnded:
         raise HTTPException(409, str(error)) from None
     date, open_orders = day_of(venue.exchange.controls.date), len(venue.exchange.orders)
     return DayEnded(closed_journal=closed, trading_date=date, open_orders=open_orders)
-
-
-def _class_or_series(context: Context, symbol: str) -> str:
-    if symbol.upper() in context.venue.exchange.classes:
-        return symbol.upper()
-    if len(symbol) <= 6:
-        raise HTTPException(404, f"class {symbol!a} is not listed")
-    return context.contract(symbol).symbol
 
 
 def _check_firm(context: Context, firm: str) -> None:

@@ -148,13 +148,14 @@ async def listed_series(
 
 @router.get("/api/series/{occ_symbol}")
 async def series(context: TheContext, occ_symbol: str, depth: Depth = 20) -> models.Series:
-    """The NBBO, away quotes and routable sizes, the book, and running Flashes."""
+    """The NBBO, away quotes and routable sizes, the book, and running auctions."""
     exchange, contract = context.venue.exchange, context.contract(occ_symbol)
     if context.venue.lifecycle.is_serving:
         with context.deciding():
             context.venue.sequencer.interest([contract.symbol])
     found = exchange.series.get(contract.symbol)
     found = found or Series(contract, exchange.classes[contract.root], exchange.links)
+    running = (each for each in exchange.auctions.values() if each.order.instrument == found.symbol)
     view = models.Series(
         symbol=found.symbol,
         halted=exchange.is_halted(found),
@@ -165,7 +166,7 @@ async def series(context: TheContext, occ_symbol: str, depth: Depth = 20) -> mod
         category=found.category,
         markets=[_away_quote(exchange, found, name) for name in exchange.markets],
         book=_book(found.bids, found.offers, depth),
-        auctions=[_auction(each) for each in found.auctions[:MAX_PAGE]],
+        auctions=[_auction(each) for each in islice(running, MAX_PAGE)],
     )
     return await context.committed(view)
 
@@ -196,7 +197,7 @@ async def strategies(
 async def auctions(
     context: TheContext, offset: Offset = 0, limit: Limit = 100
 ) -> list[models.Auction]:
-    """Running Flash auctions, without their responses."""
+    """Running auctions, without their responses."""
     running = islice(context.venue.exchange.auctions.values(), offset, offset + limit)
     return await context.committed([_auction(each) for each in running])
 
@@ -235,7 +236,7 @@ async def sessions(
     for member in islice(venue.gateway.members.by_name.values(), offset, offset + limit):
         config, session = member.config, member.session
         wire, firm = venue.sequencer.reactor.wire_of(session), venue.exchange.firm_of(member.name)
-        roles = ("market_maker", "flash_feed", "drop_copy", "cancel_on_disconnect")
+        roles = ("market_maker", "flash_feed", "auction_feed", "drop_copy", "cancel_on_disconnect")
         found.append(
             models.Session(
                 session=member.name,
@@ -317,9 +318,11 @@ def _auction(auction: Auction) -> models.Auction:
     return models.Auction(
         auction_id=auction.id,
         order_id=auction.order.id,
-        symbol=auction.order.series.symbol,
-        side=side_of(auction.order.side),
+        kind=auction.kind,
+        symbol=auction.order.terms.symbol,
+        legs=models.legs_of(auction.order.terms),
+        side=side_of(auction.order.terms.side),
         quantity=auction.quantity,
-        price=dollars(auction.price),
+        price=models.price_or_none(auction.stated_price),
         ends_at=moment(auction.ends_us),
     )

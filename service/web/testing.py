@@ -18,6 +18,7 @@ from service.engine.model.prices import dollars
 from service.errors import UserError
 from service.gateway.members import Member
 from service.simulator.market import Behaviour
+from service.simulator.responders import Armed
 from service.testing.controls import VenueControls
 from service.web import bodies
 from service.web.context import Context, TheContext
@@ -60,6 +61,20 @@ async def arm_quote(context: TheContext, body: bodies.NewQuote) -> Done:
     async with _staging(context) as controls:
         controls.arm(body.market, symbol, body.top())
     return await _noted(context, f"armed {body.market}'s quote for the next Flash in {symbol}")
+
+
+@router.post("/responses")
+async def arm_response(context: TheContext, body: bodies.ArmedResponse) -> Done:
+    """Arms a response of `quantity` at `price` to the next auction of any kind.
+
+    `capacity` is by default `market-maker`, and `symbol` names a class or series to wait for.
+    """
+    capacity = ticket.CAPACITIES.get(body.capacity.lower().replace("_", "-"))
+    if capacity is None:
+        raise HTTPException(422, f"capacity: must be one of {', '.join(ticket.CAPACITIES)}")
+    symbol = "" if body.symbol is None else context.class_or_series(body.symbol)
+    context.venue.responders.arm(Armed(body.quantity, body.price, capacity, symbol))
+    return await _noted(context, f"armed a response of {body.quantity} at {dollars(body.price)}")
 
 
 @router.put("/markets/{market}/behaviour")

@@ -98,7 +98,7 @@ class Dialect:
         if (body := dictionary.layout(msg_type)) is not None:
             for layout in (dictionary.header, body, dictionary.trailer):
                 take(layout)
-        return MessageTable(message["name"], fields, message.get("refused", ""))
+        return MessageTable(message["name"], fields)
 
 
 @cache

@@ -77,10 +77,9 @@ class Field:
 
 
 class MessageTable:
-    def __init__(self, name: str, fields: dict[int, Field], refused: str) -> None:
+    def __init__(self, name: str, fields: dict[int, Field]) -> None:
         self.name = name
         self.fields = fields
-        self.refused = refused  # the feature, if the whole message is one that we lack
         self._checked = {tag: field for tag, field in fields.items() if field.is_checked}
         self._watched = frozenset(self._checked)
         self._required = [(tag, field) for tag, field in fields.items() if field.required]
@@ -105,8 +104,6 @@ class MessageTable:
                         self.check(entry, venue)
 
     def check_own(self, message: Message, venue: list[str]) -> None:
-        if self.refused:
-            raise _unsupported(self.refused, self.name)
         if not self._watched.isdisjoint(message.fields):
             for tag, value in message.fields.items():
                 field = self._checked.get(tag)

@@ -8,6 +8,7 @@ from service.engine.commands import Leg, NewOrder, Reserve
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.engine.model.contract import Contract
+from service.engine.model.new_order import AuctionTerms
 from service.wire.capacity import capacity_of
 from service.wire.instruments import selection_of, series_of
 from service.wire.memo import Memos
@@ -31,7 +32,7 @@ INSTRUCTIONS: Final = {
 _RARE_TAGS: Final = frozenset(
     {tags.EXEC_INST, tags.AUCTION_INST, tags.ROUTING_INST, tags.PRICE_PROTECTION_SCOPE}
     | {tags.RULE_80A, tags.ORDER_CAPACITY, tags.STOP_PX, tags.MAX_FLOOR, tags.DISPLAY_WHEN}
-    | {tags.DISPLAY_RANGE, tags.EXECUTING_PARTICIPANT_ID}
+    | {tags.DISPLAY_RANGE, tags.EXECUTING_PARTICIPANT_ID, tags.SPECIAL_ORD_TYPE, tags.EXPOSURE_FLAG}
 )
 
 
@@ -79,7 +80,7 @@ def read_terms(
         expire_date = int(required(fields, tags.EXPIRE_DATE, "ExpireDate"))
     if len(message.reply_route) > MAX_ROUTE_BYTES:
         raise RefusedError(codes.INVALID, f"the routing tags exceed {MAX_ROUTE_BYTES} bytes")
-    stop_price, preferred, reserve = 0, "", None
+    stop_price, preferred, reserve, auction = 0, "", None, None
     if _RARE_TAGS.isdisjoint(fields) and fields[tags.ORD_TYPE] in "12":
         stated, instructions = fields.get(tags.CUSTOMER_OR_FIRM), 0
         capacity = sender.capacity if stated is None else int(stated)
@@ -87,6 +88,9 @@ def read_terms(
         capacity, instructions = capacity_of(fields, sender.capacity), _instructions(fields)
         stop_price, reserve = _stop_price(fields), _reserve(fields)
         preferred, directed = maker_named(fields.get(tags.EXECUTING_PARTICIPANT_ID, ""))
+        auction = _auction(fields)
+        if auction is not None and auction.kind == codes.BLOCK:
+            preferred, directed = "", 0  # as ISE passes it over
         instructions |= directed
     return NewOrder(
         order_id,
@@ -108,6 +112,7 @@ def read_terms(
         stop_price,
         reserve,
         preferred,
+        auction,
     )
 
 
@@ -140,7 +145,7 @@ def price_of(fields: dict[int, str], tag: int, name: str) -> int:
 
 
 def unsupported(tag: int, value: str, name: str) -> RefusedError:
-    feature = "crosses" if tag == tags.SIDE and value in ("8", "9") else "orders"
+    feature = "crosses in one order" if tag == tags.SIDE and value in ("8", "9") else "orders"
     return RefusedError(codes.UNSUPPORTED, f"{feature} with {name} {tag}={value} are not supported")
 
 
@@ -157,6 +162,17 @@ def _price(fields: dict[int, str]) -> int | None:
             codes.INVALID, f"a {kind} order (40={order_type}) cannot have a Price (44)"
         )
     return None
+
+
+def _auction(fields: dict[int, str]) -> AuctionTerms | None:
+    asked, flags = fields.get(tags.SPECIAL_ORD_TYPE), fields.get(tags.EXPOSURE_FLAG, "")
+    if asked == "B":
+        return AuctionTerms(codes.BLOCK, hides_side="I" in flags or "H" in flags)
+    if any(letter in flags for letter in "IPQH"):
+        raise RefusedError(
+            codes.INVALID, "only a Block order hides its terms in ExposureFlag (9203)"
+        )
+    return AuctionTerms(codes.EXPOSURE) if asked == "A" else None
 
 
 def _stop_price(fields: dict[int, str]) -> int:

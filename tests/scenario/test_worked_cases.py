@@ -30,7 +30,7 @@ def mirrored(value, key="", around=MIRROR):
         if legs:
             around = MIRROR * sum(int(n) * (1 if side == "buy" else -1) for side, n, _ in legs)
         return {OPPOSITE.get(k, k): mirrored(each, k, around) for k, each in value.items()}
-    if key in ("to", "atr_limit", "stop") and value and " at " not in str(value):
+    if key in ("to", "atr_limit", "stop", "step_up") and value and " at " not in str(value):
         return Decimal(around) / 100 - Decimal(value)
     if key == "order" and "." in value:  # a side of a quote
         return re.sub("bid|offer", lambda side: OPPOSITE[side[0]], value)
@@ -124,7 +124,7 @@ async def failures(tables):
 
 
 def test_every_worked_case_is_shipped():
-    assert "".join(name[0] for name in SHIPPED if name[1] == "-") == "abcdefghijklmnopqrs"
+    assert "".join(name[0] for name in SHIPPED if name[1] == "-") == "abcdefghijklmnopqrstuvwx"
 
 
 def test_the_mirror_of_example_1():

@@ -32,7 +32,7 @@ def test_no_field_of_the_stock_dictionary_lacks_one(version, name):
     assert {"D", "F", "G"} <= {message.get("msgtype") for message in messages}
     for message in messages:
         table = tables[message.get("msgtype")]
-        for part in () if table.refused else (stock.find("header"), message, stock.find("trailer")):
+        for part in (stock.find("header"), message, stock.find("trailer")):
             assert list(unjudged(part, stock, numbers, table)) == [], table.name
 
 

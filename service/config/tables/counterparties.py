@@ -68,6 +68,10 @@ class SessionConfig(Struct):
         Literal["MLEG", "OPT"], about("The SecurityType (167) of its leg reports, in `ise-12.1`")
     ] = "MLEG"
     allocations: Annotated[bool, about("It may allocate its fills (35=J)")] = False
+    auction_feed: Annotated[bool, about("It receives notices of the other auctions")] = False
+    expose_complex: Annotated[
+        bool, about("Its complex orders ask for an exposure auction, unless they decline it")
+    ] = False
     maker_id: Annotated[
         str, about("What preferenced orders call this market maker", "three capital letters")
     ] = ""

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from service.config.tables.common import Count, Size, about
 from service.config.values import Cents, Speed, Symbol
@@ -31,6 +31,11 @@ class SimulatorConfig(Struct):
     ] = 1000
     move_ms: Annotated[Count, about("How often prices move; 0 is never")] = 5000
     local_liquidity: Annotated[bool, about("Run the simulated market maker")] = False
+    responders: Annotated[
+        int,
+        Meta(ge=0, le=20),
+        about("Simulated members that respond to auctions, except the Flash"),
+    ] = 0
     listen_host: Annotated[
         str, about("Where `atrx markets` listens, instead of each address's host")
     ] = ""

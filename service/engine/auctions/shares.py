@@ -1,4 +1,4 @@
-"""What the kinds of auction allocate with. Each is written for an agency buy; nothing trades here."""
+"""What the kinds of auction allocate with. Each reads as for a buy, and none trades."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

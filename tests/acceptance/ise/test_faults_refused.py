@@ -67,9 +67,9 @@ async def test_v2_a_stock_leg_is_named(ex, who, side):
 
 @each("who", EVERY)
 @each("kind", ["s", "As"])
-async def test_v3_a_cross_is_named(ex, who, kind):
+async def test_v3_a_cross_is_accepted(ex, who, kind):
     for cross_type in "FPSCQ":
-        names_feature(await ex[who].cross(kind, cross_type), "cross")
+        (await ex[who].cross(kind, cross_type)).must_be(ACCEPTED)
 
 
 async def test_v4_an_order_before_the_open_is_closed_out(tmp_path):

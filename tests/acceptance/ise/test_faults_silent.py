@@ -31,8 +31,6 @@ OMITTED = "-1|-58|-9861|-76|-439|-440"
 @each(
     ("kind", "changes", "words"),
     [
-        ("D", "9202=B|59=3|38=50", "block|9202"),
-        ("AB", "9202=A", "exposure|9202"),
         ("AB", "8572=1", "underlying|8572"),
         ("AB", "8573=1", "underlying|8573"),
         ("AB", "8574=1", "underlying|8574"),

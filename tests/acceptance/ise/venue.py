@@ -244,7 +244,9 @@ class Member(Trader):
         terms = f"548={name}|549={cross_type}|38=1000|40=2|44=1.00|60={stamp()}|207=XISX"
         if kind == "s":
             sides = f"552=2|54=1|11={name}A|77=O|204=0|54=2|11={name}C|77=O|204=0"
-            return await self.ask("s", f"{terms}|59=3|{fresh().tags}|{sides}")
+            return await self.ask(
+                "s", f"{terms}|59={4 if cross_type == 'S' else 3}|{fresh().tags}|{sides}"
+            )
         legs = group(edited(fresh_legs(), "9564=O", "9564=O"))
         return await self.ask("As", f"{terms}|552=2|11={name}A|204=0|11={name}C|204=0|{legs}")
 
