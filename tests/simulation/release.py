@@ -20,6 +20,8 @@ MOVED = {"codes": "words", "order_state": "records", "rules": "rules"}
 # Release 0.1 had neither.
 HAS_CORRECTIONS = hasattr(commands, "AwayCorrection")
 EDITION = getattr(rules, "EDITION", None)
+# Nor had release 0.2 the opening auction, or the order types and limits that came with it.
+HAS_OPENINGS = hasattr(commands, "CorrectTrade")
 
 
 def known_to(kind, **fields):

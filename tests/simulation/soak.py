@@ -14,11 +14,21 @@ from tests.simulation.promises.scene import PROMISES
 from tests.simulation.world import COMMANDS_IN_A_RUN, World
 
 # Odd seeds add complex orders, and cost three times as much.
-QUICK_SEEDS = (*range(0, 36, 2), *range(1, 20, 2))
+QUICK_SEEDS = (*range(0, 36, 2), *range(1, 20, 2), *range(1002, 1030, 4), *range(1003, 1016, 4))
+
+
+def world_of(seed, auditors=AUDITORS, tally=False):
+    """From 1000 on, every other pair of seeds uses all that the engine has."""
+    if seed < 1000 or seed % 4 < 2 or not release.HAS_OPENINGS:
+        return World(seed, auditors, tally)
+    # Imported late, because it names what an earlier release lacks.
+    from tests.simulation.full_world import FullWorld
+
+    return FullWorld(seed, auditors, tally)
 
 
 def play(seed, auditors=AUDITORS, tally=False):
-    world = World(seed, auditors, tally).play()
+    world = world_of(seed, auditors, tally).play()
     breaches = world.auditor.promises.breaches if tally else []
     return world.commands, world.events, world.auditor.reached, breaches
 

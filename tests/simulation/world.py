@@ -25,6 +25,8 @@ FIRST_DATE = 20300102
 
 
 class World:
+    """Keeps to what release 0.2 had, so that a seed plays the same run on earlier engines."""
+
     def __init__(self, seed, auditors=AUDITORS, tally=False):
         self.seed, self.dice, self.auditor_names = seed, random.Random(seed), auditors
         self.engine, self.auditor, self.view = Engine(), Panel(auditors, tally), View()
@@ -100,14 +102,20 @@ class World:
             if type(event) is e.Routed:
                 self.answers.receive(event)
             self.corrections.follow(command, event)
+        self._follow(events)
+        if getattr(self.engine.exchange, "chores", None):  # release 0.1 did all at once
+            self.send(c.Continue())
         return events
+
+    def _follow(self, events):
+        """For a world that keeps more records."""
 
     # The run
 
     def _some_rules(self):
         return some_rules(self.dice, is_first=self.rules is None)
 
-    def _restart(self):
+    def restart(self):
         self.operations.restart(self._some_rules() if self.dice.random() < 0.5 else self.rules)
 
     def _actions(self):
@@ -130,7 +138,7 @@ class World:
             self.markets.drop: 4,
             self.corrections.some_fill: 8,
             self.drift: 15,
-            self._restart: 2,
+            self.restart: 2,
             operations.resolve: 40,
             operations.halt: 4,
             operations.next_day: 2,
@@ -145,17 +153,24 @@ class World:
             actions |= {spreaders.order: 160, spreaders.quote: 20, operations.pause: 3}
         return actions
 
+    def _is_busy(self):
+        return self.mail or self.view.children() or self.view.auctions
+
+    def _is_settled(self, state):
+        busted = getattr(state, "busted", 0)  # release 0.1 had no busts
+        return state.resting == state.terms.quantity - state.filled - busted
+
     def _drain(self):
         """With no new orders, every order must come to rest or end; and then expire."""
-        view, calm = self.view, 0
+        calm = 0
         for _ in range(1000):
             self._pass_time(100_000)
             self.send(self.operations.resolve() or c.Tick(self.now_us))
-            calm = 0 if self.mail or view.children() or view.auctions else calm + 1
+            calm = 0 if self._is_busy() else calm + 1
             if calm > 10:  # size that came back is routable again after a second
                 break
         states = self.engine.open_orders()
-        if stuck := [s.terms.order_id for s in states if s.resting != _leaves(s)]:
+        if stuck := [s.terms.order_id for s in states if not self._is_settled(s)]:
             raise BreachError(f"these orders neither ended nor rest: {stuck}")
         self.auditor.compare(states)
         self.send(c.EndDay(20310101))
@@ -188,7 +203,3 @@ class World:
         for number, command, events in self.recent:
             lines += [f"{number}: {command}", *(f"      {event}" for event in events)]
         return "\n".join(lines)
-
-
-def _leaves(state):
-    return state.terms.quantity - state.filled - getattr(state, "busted", 0)  # 0.1 had no busts
