@@ -20,6 +20,10 @@ class FullWorld(World):
 
     def _follow(self, events):
         self.trades.follow(events)
+        exchange = self.engine.exchange
+        if not exchange.chores:
+            series = exchange.series.items()
+            self.auditor.at_rest({symbol: exchange.state_of(each) for symbol, each in series})
 
     def _some_rules(self):
         # A schedule with a pre-open implies the auction.

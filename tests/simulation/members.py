@@ -75,7 +75,7 @@ class Members:
             symbol, side, None if dice.random() < 0.1 else price, until, instructions
         )
         if instructions & w.DO_NOT_ROUTE and terms.order_id % 4:
-            terms = replace(terms, instructions=instructions | getattr(w, "CANCEL_AFTER_FLASH", 0))
+            terms = replace(terms, instructions=instructions | w.CANCEL_AFTER_FLASH)
         if terms.order_id % 7 == 0:  # entered for a firm that has a session of its own
             terms = replace(terms, **known_to(c.NewOrder, firm="M3"))
         if dice.random() > 0.04:

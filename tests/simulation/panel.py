@@ -25,13 +25,22 @@ class Panel:
     def check(self, command, now_us, events):
         if self.promises:
             self.promises.check(command, now_us, events)
-            if self.promises.breaches and not self.tally:
-                raise BreachError(f"the auditor of promises objects: {self.promises.breaches[0]}")
+            self._raise_breach()
         if self.rules:
             try:
                 self.rules.check(command, now_us, events)
             except AssertionError as error:
                 raise BreachError(f"the auditor of rules objects: {error}") from error
+
+    def at_rest(self, published):
+        """The engine has no work in hand, and gives these states for its series."""
+        if self.promises:
+            self.promises.at_rest(published)
+            self._raise_breach()
+
+    def _raise_breach(self):
+        if self.promises.breaches and not self.tally:
+            raise BreachError(f"the auditor of promises objects: {self.promises.breaches[0]}")
 
     def compare(self, states):
         """The engine's stored orders against those that the auditor of rules has worked out."""

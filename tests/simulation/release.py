@@ -47,12 +47,19 @@ def _name_as_today(engine):
             (engine / "model" / f"{today}.py").write_text(f"from service.engine.{then} import *")
 
 
+def _add_todays_words(codes):
+    """The auditor names codes that the release never uses. Those that it has keep its values."""
+    today = (ROOT / "service" / "engine" / "model" / "codes.py").read_text()
+    codes.write_text(f"{today}\n{codes.read_text()}")
+
+
 def soak(commit, arguments, **options):
     """Raises LookupError if the commit cannot be had. The options are `subprocess.run`'s."""
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(_archive(commit))) as archive:
             archive.extractall(folder, filter="data")
         _name_as_today(Path(folder, "service", "engine"))
+        _add_todays_words(Path(folder, "service", "engine", "model", "codes.py"))
         tests = Path(folder, "tests")
         shutil.copytree(Path(__file__).parent, tests / "simulation")
         (tests / "__init__.py").touch()

@@ -50,6 +50,10 @@ class Away:
     def cost(self, series, side):
         return min(self.displayed(series, side).values(), default=math.inf)
 
+    def size_at(self, series, side, price):
+        markets = (m for m, cost in self.displayed(series, side).items() if cost == side * price)
+        return sum(self.quotes[series, side][market].size for market in markets)
+
     def quotes_in(self, series):
         return bool(self.displayed(series, BUY) or self.displayed(series, SELL))
 

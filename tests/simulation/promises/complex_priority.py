@@ -56,7 +56,8 @@ def _rivals(scene, order):
 
 def _judge_legging(scene, order):
     # Once it has begun, an execution is not interrupted by what it frees for others.
-    if scene.legging is order or scene.calendar.is_connecting:
+    # And at an opening, market orders go first.
+    if scene.legging is order or scene.calendar.is_connecting or order.waits:
         return
     scene.legging = order
     for rival in _rivals(scene, order):

@@ -25,7 +25,7 @@ def next_unit(scene, series, side, ratio):
     taken = []
     for order in sorted(scene.books.line((series, -side)), key=lambda order: -order.limit):
         if ratio:
-            taken.append((order.terms.price, min(ratio, order.resting)))
+            taken.append((order.price, min(ratio, order.resting)))
             ratio -= taken[-1][1]
     return taken
 

@@ -10,7 +10,7 @@ def _locked_markets(scene, order):
     return [market for market, cost in displayed.items() if cost <= order.limit]
 
 
-def on_rested(scene, order, _):
+def on_rested(scene, order, event):
     if order.legs:
         return
     if order.limit >= scene.books.cost(*order.line):
@@ -67,6 +67,13 @@ def _is_excused(scene, order, market):
     return scene.saw("lock after an ISO came back", away.just_returned(place))
 
 
+def on_opened(scene, _, event):
+    """What an opening leaves on the book is of our making, however long it has been there."""
+    for side in (w.BUY, w.SELL):
+        for order in scene.books.line((event.symbol, side)):
+            scene.locks[order] = set(_locked_markets(scene, order))
+
+
 def on_left_book(scene, order, event):
     scene.saw("lock routed again", event.why == w.ROUTED_AGAIN)
 
@@ -92,4 +99,9 @@ def settle(scene):
     scene.saw("lock across a restart", scene.locks and type(scene.command) is c.Start)
 
 
-HANDLERS = {"Rested": on_rested, "LeftBook": on_left_book, "Cancelled": on_cancelled}
+HANDLERS = {
+    "Rested": on_rested,
+    "Opened": on_opened,
+    "LeftBook": on_left_book,
+    "Cancelled": on_cancelled,
+}

@@ -24,6 +24,12 @@ class Order:
         self.auction_id = ""  # of its last Flash
         self.last_role = ""
         self.range = None
+        self.series = [leg[0] for leg in self.legs] or [self.symbol]
+        self.hidden = 0  # of what is resting
+        self.waits = ""  # for what, off the book
+        self.repriced = None
+        self.trigger, self.was_triggered = None, False
+        self.entry_cost = None  # the national best as it arrived, while it takes from our book
 
     def __str__(self):
         price = "the market" if self.terms.price is None else self.terms.price
@@ -33,8 +39,40 @@ class Order:
         return bool(self.terms.instructions & instruction)
 
     @property
+    def stop_price(self):
+        return getattr(self.terms, "stop_price", 0)  # earlier releases had none
+
+    @property
+    def reserve(self):
+        return getattr(self.terms, "reserve", None)
+
+    @property
+    def adds_liquidity(self):
+        return self.has(w.ADD_LIQUIDITY)
+
+    @property
+    def price(self):
+        return self.repriced or self.terms.price
+
+    @property
     def limit(self):
-        return math.inf if self.terms.price is None else self.side * self.terms.price
+        return math.inf if self.terms.price is None else self.side * self.price
+
+    @property
+    def offered(self):
+        """To an opening."""
+        return self.leaves if self.waits else self.resting
+
+    @property
+    def shown(self):
+        return self.offered - self.hidden
+
+    def hide(self, quantity):
+        self.hidden = max(0, quantity - self.reserve.shown) if self.reserve else 0
+
+    def is_taken_by(self, fill):
+        """Whether this fill of a single-leg order comes out of what it has on the book."""
+        return self.resting and fill.role in (w.MAKER, w.LEGGED_AGAINST, w.HIDDEN, w.OPENING)
 
     @property
     def reach(self):
@@ -50,18 +88,56 @@ class Order:
 
     def keeps_place(self, terms):
         """Whether a replace with these terms leaves it the same order, in place and in range."""
+        is_dormant = self.stop_price and not self.was_triggered
         return (
             terms.price == self.terms.price
             and terms.quantity <= self.terms.quantity
-            and terms.time_in_force not in (w.IOC, w.FOK)
+            and (is_dormant or terms.time_in_force not in (w.IOC, w.FOK))
+            and getattr(terms, "reserve", None) == self.reserve
+            and (not is_dormant or getattr(terms, "stop_price", 0) == self.stop_price)
         )
 
 
 class Books:
     def __init__(self):
         self.lines = defaultdict(dict)
+        self.queued = {}  # orders that wait off the book, by id
+
+    def queue(self, order, why):
+        order.waits, order.trigger = why, None
+        if why:
+            self.queued[order.id] = order
+            order.hide(order.leaves)
+        else:
+            self.queued.pop(order.id, None)
+
+    def waiting(self, *reasons):
+        return [order for order in self.queued.values() if order.waits in reasons]
+
+    def interest(self, series, side):
+        """All that takes part in an opening."""
+        early = [order for order in self.waiting(w.FOR_OPENING) if order.line == (series, side)]
+        return [*self.line((series, side)), *early]
+
+    def take(self, order, quantity):
+        """A trade takes shown size first."""
+        order.hidden = min(order.hidden, order.resting - quantity)
+        self._set(order, order.resting - quantity)
 
     def show(self, order, quantity):
+        """Any other cut takes hidden size first."""
+        order.hidden = max(0, order.hidden - order.resting + quantity) if quantity > 0 else 0
+        self._set(order, quantity)
+
+    def add(self, order, quantity):
+        """More size is shown up to what the member asked, but hidden size only by a refill."""
+        if order.waits:
+            self.queue(order, "")
+        elif order.reserve:
+            order.hidden += max(0, quantity - max(0, order.reserve.shown - order.shown))
+        self._set(order, order.resting + quantity)
+
+    def _set(self, order, quantity):
         order.resting = quantity
         if quantity > 0:
             self.lines[order.line][order.id] = order
@@ -79,4 +155,4 @@ class Books:
         return -max((order.limit for order in self.line((series, -side))), default=-math.inf)
 
     def has_customer(self, series, side, price):
-        return any(o.is_customer and o.terms.price == price for o in self.line((series, side)))
+        return any(o.is_customer and o.price == price for o in self.line((series, side)))

@@ -16,7 +16,7 @@ def is_by_time(scene, order):
 
 
 def on_filled(scene, order, fill):
-    if fill.market:
+    if fill.market or fill.role == w.OPENING:
         return
     cost, contra = order.side * fill.price, scene.orders[fill.contra_id]
     # A Flash allocates pro-rata in every class.
@@ -28,7 +28,7 @@ def on_filled(scene, order, fill):
         scene.saw("traded beside another at its price")
         # An exposed order's place at one price is for flash.py to judge.
         is_ahead = other.limit > cost or (
-            fill.role != w.FLASHED and goes_first(other, order, by_time)
+            fill.role != w.FLASHED and other.shown and goes_first(other, order, by_time)
         )
         if is_ahead:
             scene.object(PRIORITY, f"{order} traded at {fill.price}, ahead of {other}")

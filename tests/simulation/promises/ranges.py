@@ -50,7 +50,7 @@ def _arrive(scene, order, price):
             opposite = tuple((series, -side, ratio) for series, side, ratio in order.legs)
             absurd = any(-o.limit > order.range.limit for o in scene.books.line(opposite))
             scene.saw("complex market order faces an absurd price", absurd)
-    elif found := _from_market(scene, order):
+    elif not order.adds_liquidity and (found := _from_market(scene, order)):
         order.range = found
         is_taken = found.reference < scene.books.cost(*order.line)
         is_taken = is_taken and found.reference < scene.away.untried_cost(*order.line)
@@ -78,6 +78,15 @@ def on_left_book(scene, order, event):
             )
         scene.saw("new range at a reopening")
         _arrive(scene, order, order.terms.price)
+
+
+def on_queued(_scene, order, _):
+    order.range = None
+
+
+def on_released(scene, order, event):
+    _arrive(scene, order, order.terms.price)
+    scene.saw(f"new range after waiting: {event.why}", order.range)
 
 
 def on_flash_ended(_scene, order, _):
@@ -118,6 +127,8 @@ def _told(order):
 
 
 def on_filled(scene, order, fill):
+    if order.legs and order.waits and not order.range:
+        _arrive(scene, order, order.terms.price)  # a market order's turn at the opening
     if order.range and not order.legs and fill.role == w.FLASHED:
         order.range.traded_in_flash = True
     else:
@@ -139,6 +150,8 @@ def on_rested(scene, order, _):
 
 
 def on_corrected(scene, order, event):
+    if not event.child_id:
+        return  # an operator may set any price
     if event.quantity and order.side * event.price > order.side * event.previous_price:
         _require_within(scene, order, event.price, "had a fill corrected to be")
 
@@ -169,6 +182,8 @@ HANDLERS = {
     "Accepted": on_accepted,
     "Replaced": on_replaced,
     "LeftBook": on_left_book,
+    "Queued": on_queued,
+    "Released": on_released,
     "FlashEnded": on_flash_ended,
     "Filled": on_filled,
     "ComplexFilled": on_filled,

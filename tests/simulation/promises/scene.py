@@ -17,7 +17,18 @@ PRIORITY = "Better and earlier orders trade first"
 CANCELS = "The ATR cancels nothing inside its range"
 TOTALS = "Members' totals add up"
 WITHDRAWAL = "A quote can always be withdrawn"
-PROMISES = (RANGE, LEGS, LOCKS, PRIORITY, CANCELS, TOTALS, WITHDRAWAL)
+STATES = "Each state allows only what the manual says"
+AUCTION = "An opening is timely, at the best price, and fair"
+STOPS = "A stop acts when it is reached, and not before"
+HIDDEN = "Hidden size neither shows nor jumps the queue"
+ADDS = "An add-liquidity order never takes"
+PREFERENCE = "A preferred maker gets its share and no more"
+SELF_TRADE = "A firm that asked never trades with itself"
+RISK = "A risk limit trips exactly when it is passed"
+PROMISES = (
+    *(RANGE, LEGS, LOCKS, PRIORITY, CANCELS, TOTALS, WITHDRAWAL),
+    *(STATES, AUCTION, STOPS, HIDDEN, ADDS, PREFERENCE, SELF_TRADE, RISK),
+)
 
 
 class Breach(NamedTuple):
@@ -39,6 +50,10 @@ class Scene:
         # Of this command: the orders whose Flash has ended, and the one that last legged in;
         self.finishing, self.legging = set(), None
         self.levels = defaultdict(set)  # and the prices of protected legs, by order and series
+        self.events, self.at = [], 0  # this command's, and the place of the one being judged
+        self.shared = None  # the order and the price whose allocation was last judged
+        self.last_sales, self.published = {}, {}  # prices and states, by series
+        self.turn, self.is_stops_turn = 0, False  # each command, opening and stop has a turn
         self.breaches, self.reached = [], Counter()
 
     def object(self, promise, complaint):
@@ -51,12 +66,31 @@ class Scene:
     def national_cost(self, series, side):
         return min(self.away.cost(series, side), self.books.cost(series, side))
 
-    def begin(self, command, now_us):
-        self.command, self.now_us = command, now_us
+    def firm_of(self, order):
+        terms = order.terms
+        return getattr(terms, "firm", "") or self.calendar.rules.firms.get(
+            terms.session, terms.session
+        )
+
+    def run_of(self, belongs, skip=0):
+        """The fills that follow without a break, from the event being judged."""
+        rest = self.events[self.at + skip :]
+        run = itertools.takewhile(lambda each: each[0] == "Filled" and belongs(each[1]), rest)
+        return [fill for _, fill in run]
+
+    def begin(self, command, now_us, events):
+        self.command, self.now_us, self.events = command, now_us, events
+        self.shared = None
+        self._next_turn(is_stops=False)
+        if type(command) is c.Start:
+            self.last_sales.clear()
         self.finishing, self.legging = set(), None
         self.levels = defaultdict(set)
         self.calendar.hear(command)
         self.away.hear(command)
+
+    def _next_turn(self, is_stops):
+        self.turn, self.is_stops_turn = self.turn + 1, is_stops
 
     def order_of(self, kind, event):
         if kind == "Accepted":
@@ -72,9 +106,22 @@ class Scene:
             case "Replaced":
                 self._replace(order, self.command.terms)
             case "Rested":
-                if not order.resting:
+                if not order.resting and not order.waits:
                     order.time = next(self.clock)
-                self.books.show(order, order.resting + event.quantity)
+                self.books.add(order, event.quantity)
+            case "Repriced":
+                order.repriced = event.price
+            case "Queued":
+                self.books.queue(order, event.why)
+            case "Released":
+                self._release(order, event.why)
+            case "Refilled":
+                order.hidden, order.time = order.resting - event.quantity, next(self.clock)
+            case "Imbalance":
+                self.calendar.try_later(event.symbol)
+            case "Opened":
+                self.calendar.open(event.symbol)
+                self._next_turn(is_stops=False)
             case "LeftBook":
                 self.books.show(order, order.resting - event.quantity)
             case "Filled" | "ComplexFilled":
@@ -88,6 +135,7 @@ class Scene:
                 self.books.show(order, 0)
             case "Cancelled":
                 order.has_ended = True
+                self.books.queue(order, "")
                 self.books.show(order, 0)
                 self.exposed.pop(order.id, None)
             case "FlashStarted":
@@ -99,13 +147,27 @@ class Scene:
             case "Routed":
                 self.away.receive(order, event)
 
+    def _release(self, order, why):
+        if why == w.FOR_STOP:
+            order.was_triggered, order.time = True, next(self.clock)
+            self._next_turn(is_stops=True)
+        self.books.queue(order, "")
+        self.books.show(order, 0)
+
     def _replace(self, order, terms):
         keeps_place = order.keeps_place(terms)
+        if not keeps_place:
+            self.books.show(order, 0)
+            self.books.queue(order, "")
+            order.repriced = None
         order.terms = terms
         self.finishing.discard(order.id)  # it may arrive anew, and then meets other auctions
         if not keeps_place:
             order.time = next(self.clock)
-        self.books.show(order, order.leaves if keeps_place and order.resting else 0)
+        if order.resting:
+            self.books.show(order, order.leaves)
+        elif order.waits:
+            order.hide(order.leaves)
 
     def _fill(self, order, fill):
         order.filled += fill.quantity
@@ -114,8 +176,14 @@ class Scene:
         order.last_role = "" if order.legs else fill.role
         if not order.legs and fill.market:
             self.away.fill(fill.quantity)
-        elif order.resting and (order.legs or fill.role in (w.MAKER, w.LEGGED_AGAINST)):
-            self.books.show(order, order.resting - fill.quantity)
+            return
+        if order.resting if order.legs else order.is_taken_by(fill):
+            self.books.take(order, fill.quantity)
+        order.hidden = min(order.hidden, order.leaves)
+        if order.has_ended:
+            self.books.queue(order, "")
+        if not order.legs:
+            self.last_sales[order.symbol] = fill.price
 
 
 def _terms(command, order_id):

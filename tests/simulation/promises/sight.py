@@ -8,7 +8,7 @@ from types import SimpleNamespace
 TOTALS = "cum_quantity cum_notional"
 VISIBLE = {
     # Told to members
-    "Accepted": "",
+    "Accepted": "nbbo",  # only its sizes, as market data would show them
     "Rejected": "code",
     "Filled": f"quantity price role contra_id market {TOTALS}",
     "ComplexFilled": f"quantity price legs contra_id {TOTALS}",
@@ -18,7 +18,17 @@ VISIBLE = {
     "Replaced": TOTALS,
     "FlashStarted": "auction_id quantity",
     "FlashEnded": "auction_id",
+    "Repriced": "price",
+    "Allocated": "quantity",
+    "LimitPassed": "why cancels",
+    # Shown by an order's story
+    "Queued": "quantity why",
+    "Released": "why",
+    # Published
+    "Imbalance": "symbol price quantity side surplus",
+    "Opened": "symbol price quantity",
     # Displayed by our book
+    "Refilled": "quantity",
     "Rested": "quantity price",
     "LeftBook": "quantity why",
     # Received by an away market

@@ -48,7 +48,8 @@ def on_cancelled(scene, order, event):
 
 
 def on_corrected(scene, order, event):
-    scene.saw("fill corrected" if event.quantity else "fill busted")
+    what = "fill" if event.child_id else "complex trade" if order.legs else "trade"
+    scene.saw(f"{what} corrected" if event.quantity else f"{what} busted")
     scene.saw("correction for an ended order", order.has_ended)
     scene.saw("correction with its child out", event.child_id in scene.away.children)
     change = event.quantity * event.price - event.previous_quantity * event.previous_price
@@ -72,11 +73,33 @@ def _settle_correction(scene, change, events):
         scene.away.children[change.child_id].is_disputed = True
 
 
+def _settle_trade(scene, change, events):
+    """Every party is told the same, so that as much is still bought as sold."""
+    told = [
+        (e.order_id, e.previous_quantity, e.previous_price, e.quantity, e.price)
+        for kind, e in events
+        if kind == "FillCorrected"
+    ]
+    due = [(p.order_id, p.quantity, p.price, change.quantity, change.price) for p in change.parties]
+    if sorted(told) != sorted(due) or len(events) != len(due):
+        scene.object(TOTALS, f"a change to trade {change.trade_id} was told as {told}, not {due}")
+
+
+def _settle_allocation(scene, allocation, events):
+    scene.saw("fill allocated")
+    told = [(kind, event.order_id) for kind, event in events]
+    if told != [("Allocated", allocation.order_id)]:
+        scene.object(TOTALS, f"allocation {allocation.allocation_id} led to {told}")
+
+
 def _settle_withdrawal(scene, quote, events):
     def line(side):
         return Order(c.NewOrder(0, "", "", quote.symbol, side, 0, 0, legs=quote.legs)).line
 
     resting = [order for side in (w.BUY, w.SELL) for order in scene.books.line(line(side))]
+    resting += [
+        o for o in scene.books.waiting(w.FOR_OPENING) if o.line in map(line, (w.BUY, w.SELL))
+    ]
     stands = any(o.has(w.QUOTE) and o.terms.session == quote.session for o in resting)
     refusals = [event.code for kind, event in events if kind == "Rejected"]
     if stands or set(refusals) - NOTHING_TO_WITHDRAW:
@@ -92,6 +115,10 @@ def settle(scene, events):
     command = scene.command
     if type(command).__name__ == "AwayCorrection":
         _settle_correction(scene, command, events)
+    elif type(command).__name__ == "CorrectTrade":
+        _settle_trade(scene, command, events)
+    elif type(command).__name__ == "Allocate":
+        _settle_allocation(scene, command, events)
     elif type(command) is c.Quote and not command.bid_size and not command.offer_size:
         _settle_withdrawal(scene, command, events)
 
