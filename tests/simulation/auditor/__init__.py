@@ -8,17 +8,24 @@ import heapq
 
 from service.engine import commands as c
 from tests.simulation.auditor import (
+    after_trade,
+    complex_opening,
     complex_orders,
     flash,
     locks,
     members,
+    opening,
     operations,
     reopening,
     routing,
+    stops,
 )
 from tests.simulation.auditor.invariants import Watch
 from tests.simulation.auditor.ledger import Ledger
 from tests.simulation.auditor.tape import Tape, require
+
+STEP = 500  # events, after which 12.10 lets the rest wait
+WORK = (opening, complex_opening, stops)
 
 
 def _on_tick(ledger, tick):
@@ -29,10 +36,20 @@ def _on_tick(ledger, tick):
 
 def _settle(ledger):
     """Waiting interest that can now trade must do so. The engine chooses among series."""
+    operations.enforce_risk_limits(ledger)
     reopening.look(ledger)
     complex_orders.begin_afresh(ledger)
     while any(each.wake(ledger) for each in (reopening, locks, complex_orders, flash)):
-        pass
+        operations.enforce_risk_limits(ledger)
+
+
+def _work(ledger):
+    """12.10: openings and triggered stops, one at a time. The engine chooses among series."""
+    while True:
+        _settle(ledger)
+        stops.trigger(ledger)
+        if not any(each.work(ledger) for each in WORK):
+            return
 
 
 HANDLERS = {
@@ -56,7 +73,12 @@ HANDLERS = {
     c.SetDate: operations.on_set_date,
     c.EndDay: operations.on_end_day,
     c.Start: operations.on_start,
+    c.SetRiskLimits: operations.on_set_risk_limits,
+    c.CountOrders: operations.on_count_orders,
+    c.CorrectTrade: after_trade.on_correct_trade,
+    c.Allocate: after_trade.on_allocate,
     c.Tick: _on_tick,
+    c.Continue: lambda ledger, _: ledger.saw("work continued"),
 }
 
 
@@ -64,6 +86,7 @@ class Auditor:
     def __init__(self):
         self.ledger = Ledger()
         self.watch = Watch(self.ledger)
+        self.behind = False  # work is waiting for its next step
 
     def check(self, command, now_us, events):
         ledger = self.ledger
@@ -73,8 +96,15 @@ class Auditor:
             _on_tick(ledger, c.Tick(now_us))
             require(not ledger.tape.read, "a timer fired without a Tick")
         HANDLERS[type(command)](ledger, command)
-        _settle(ledger)
+        _work(ledger)
         ledger.tape.close()
+        left = [due for each in WORK for due in each.due(ledger)]
+        excused = len(events) >= STEP or (self.behind and type(command) is not c.Continue)
+        require(
+            excused or not left or type(command) is c.Start,
+            f"rule 12.10 leaves no work undone, but {left} waits",
+        )
+        self.behind = bool(left)
         for each in (reopening, locks, flash):
             each.require_quiet(ledger)
         if type(command) is not c.Start:  # no away price is known yet, so nothing may leg in

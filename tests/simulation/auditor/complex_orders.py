@@ -1,10 +1,12 @@
 """Section 10, as events: complex orders' trades, on arrival and when the market moves."""
 
 from service.engine import events as e
-from tests.simulation.auditor import strategies, trades
+from tests.simulation.auditor import reserve, strategies, trades
 from tests.simulation.auditor.ledger import ALL_OR_NONE, QUOTE
 from tests.simulation.auditor.strategies import Depth, most, priority
 from tests.simulation.auditor.tape import require
+
+ROLES = ("complex_taker", "complex_maker")
 
 
 def _contras(ledger, order):
@@ -28,10 +30,17 @@ def arrive(ledger, order):
     while order.loose and (step := next(strategies.plan(ledger, order), None)):
         ledger.saw("better order freed by an arrival", step.taker not in (None, order))
         _act(ledger, order, step)
+    _refill(ledger)
+    order.preferred = {}
     if order.loose:
         too_dear = any(most(order) + most(each) < 0 for each in _contras(ledger, order))
         ledger.saw("complex market order held back", order.terms.price is None and too_dear)
         trades.finish(ledger, order)
+
+
+def _refill(ledger):
+    reserve.refill(ledger, ledger.legged_against)
+    ledger.legged_against.clear()
 
 
 def _act(ledger, order, step):
@@ -82,10 +91,9 @@ def _cross(ledger, order, step):
     ledger.saw("complex order passed over", passed)
     ledger.saw("traded at the nearest net price", step.cost != -most(contra))
     ledger.saw("complex book uncrossed" if order.resting else "complex against complex")
-    ours = _fill(ledger, order, units, step.cost, None, role="complex_taker", contra_id=contra.id)
-    theirs = _fill(
-        ledger, contra, units, -step.cost, None, role="complex_maker", contra_id=order.id
-    )
+    taker, maker = ("complex_opening",) * 2 if ledger.opening_strategy else ROLES
+    ours = _fill(ledger, order, units, step.cost, None, role=taker, contra_id=contra.id)
+    theirs = _fill(ledger, contra, units, -step.cost, None, role=maker, contra_id=order.id)
     require(ours == theirs, f"the two orders were told of different legs: {ours} and {theirs}")
     bounds = strategies.leg_bounds(Depth(ledger), order, contra)
     bounds = {leg[0]: bound for leg, bound in zip(order.legs, bounds, strict=True)}
@@ -105,13 +113,14 @@ def _leg_in(ledger, order, step):
     for symbol, side, ratio, price, size in sorted(parts, key=lambda part: part[0]):
         nbbo = ledger.nbbo(symbol)
         ledger.saw("leg at its away best", price == ledger.away_best(symbol, -side))
-        shares = trades.allocate(ledger, symbol, -side, price, size, order.terms.quantity * ratio)
-        for other, share in shares.items():
+        level, whole = ledger.books[symbol, -side][price], order.terms.quantity * ratio
+        maker = trades.preferred_at(ledger, order, symbol, price)
+        for other, share in trades.allocate(ledger, level, size, whole, maker=maker):
             ledger.fill(
                 "10.6", other, share, price, nbbo, role="legged_against", contra_id=order.id
             )
-            ledger.lift(other, share)
-            ledger.close_if_filled(other)
+            ledger.use(other, share)
+            ledger.legged_against.append(other)
     strategies.count_levels(ledger, order, order.used, step.unit)
     ledger.saw("resting order legged in" if order.resting else "legged in")
     ledger.saw("unit across two prices", len(parts) > len(order.legs))
@@ -164,6 +173,8 @@ def wake(ledger):
                 ledger.saw("strategies competed for a leg", due is not None)
                 require(not due or order.time < other.time, f"rule 10.9 puts {other} first")
     _act(ledger, order, step)
+    if ledger.tape.next_is(e.Refilled):
+        _refill(ledger)
     return True
 
 

@@ -3,9 +3,11 @@
 import math
 
 from tests.simulation.auditor.ledger import (
+    ADD_LIQUIDITY,
     ALL_OR_NONE,
     BUY,
     CUSTOMER,
+    DIRECTED,
     DO_NOT_ROUTE,
     ISO,
     PROFESSIONAL,
@@ -24,14 +26,14 @@ STOPPED = {"CLOSED", "KILLED", "HALTED"}
 
 def of_market(ledger, sent, series):
     codes = set()
-    if not ledger.is_open:
+    if not ledger.is_open and ledger.off_hours != "pre-open":
         codes.add("CLOSED")
-    if ledger.firm(sent) in ledger.killed:
+    if ledger.firm(sent) in ledger.killed | ledger.risk.blocked:
         codes.add("KILLED")
     for symbol in series:
         if class_of(symbol) not in ledger.classes or expiry_of(symbol) < ledger.date:
             codes.add("UNKNOWN_SERIES")
-        if ledger.is_halted(symbol):
+        if ledger.is_halted(symbol) and not ledger.rules.opening_auction:
             codes.add("HALTED")
     return codes
 
@@ -59,6 +61,39 @@ def of_terms(ledger, terms):
         until == "GTD" and terms.expire_date < ledger.date,
     )
     return of_size(ledger, terms.quantity) | (BAD_TERMS if any(faults) else set())
+
+
+def _of_order_type(ledger, terms):
+    """12.3 and section 13."""
+    has, until, shows = terms.instructions, terms.time_in_force, terms.reserve
+    is_plain = not (terms.legs or terms.auction_id or has & (ISO | SWEEP))
+    faults = (
+        until == "OPG" and (terms.price is None or has & ISO),
+        terms.stop_price and (not is_plain or until == "OPG"),
+        shows and not (is_plain and 0 <= shows.variation < shows.shown < terms.quantity),
+        has & ADD_LIQUIDITY and (terms.legs or terms.price is None or until != "DAY"),
+        has & ADD_LIQUIDITY and (terms.stop_price or terms.auction_id),
+        has & DIRECTED and (terms.legs or has & SWEEP),
+        has & DIRECTED and terms.capacity not in (CUSTOMER, PROFESSIONAL),
+    )
+    return BAD_TERMS if any(faults) else set()
+
+
+def must_wait(ledger, terms):
+    """12.2."""
+    series = [leg.symbol for leg in terms.legs] or [terms.symbol]
+    return not all(map(ledger.trades, series))
+
+
+def _of_state(ledger, terms):
+    """12.2 and 12.3."""
+    if not must_wait(ledger, terms):
+        return BAD_TERMS | {"TOO_LATE"} if terms.time_in_force == "OPG" else set()
+    at_once = terms.time_in_force in ("IOC", "FOK") and not terms.stop_price
+    if at_once or terms.instructions & ADD_LIQUIDITY:
+        ledger.saw("refused as unable to wait", ledger.rules.opening_auction)
+        return {"NOT_ALLOWED", "HALTED", "CLOSED"}
+    return set()
 
 
 def of_limit_price(ledger, side, price, best):
@@ -111,11 +146,22 @@ def _of_complex_order(ledger, terms):
     if terms.price is None:
         return codes
     codes |= _of_least_price(terms)
+    if must_wait(ledger, terms):
+        return codes
     cost = ledger.our_cost((leg.symbol, terms.side * leg.side, leg.ratio) for leg in terms.legs)
     return codes | of_limit_price(ledger, BUY, terms.side * terms.price, cost)
 
 
 def of_order(ledger, terms):
+    codes = _of_ordinary_order(ledger, terms)
+    if "UNKNOWN_SERIES" in codes:
+        return codes | _of_order_type(ledger, terms)
+    if terms.stop_price and not terms.legs:
+        codes |= of_price(ledger, terms.symbol, terms.stop_price)
+    return codes | _of_order_type(ledger, terms) | _of_state(ledger, terms)
+
+
+def _of_ordinary_order(ledger, terms):
     if terms.legs:
         return _of_complex_order(ledger, terms)
     codes = of_market(ledger, terms, [terms.symbol]) | of_terms(ledger, terms)
@@ -123,6 +169,10 @@ def of_order(ledger, terms):
         codes |= _of_response(ledger, terms)
     if "UNKNOWN_SERIES" in codes:
         return codes
+    if terms.stop_price or must_wait(ledger, terms):
+        return codes | (
+            set() if terms.price is None else of_price(ledger, terms.symbol, terms.price)
+        )
     if terms.price is None:
         return codes | _of_spread(ledger, terms.symbol)
     best = ledger.our_best(terms.symbol, -terms.side)

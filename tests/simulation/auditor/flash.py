@@ -1,10 +1,11 @@
 """Section 5: the Flash auction."""
 
+from functools import partial
+
 from service.engine import events as e
 from tests.simulation.auditor import trades, walk
 from tests.simulation.auditor.ledger import (
     CANCEL_AFTER_FLASH,
-    CUSTOMER,
     DO_NOT_ROUTE,
     QUOTE,
     Auction,
@@ -100,40 +101,49 @@ def _join(ledger, order):
             order.time = next(ledger.clock)
             end(ledger, auction, "opposite_order", {order: price})
             return True, None
-    return False, min(waits, key=lambda ahead: sum(o.resting for o in ahead), default=None)
+    return False, min(waits, key=_size_of, default=None)
+
+
+def _size_of(ahead):
+    showing, hiding = ahead
+    return sum(o.shown for o in showing) + sum(o.hidden for o in hiding)
 
 
 def _most(ledger, exposed):
     return ledger.on_increment(exposed.symbol, exposed.side, trades.local_bound(ledger, exposed))
 
 
-def _is_customer(order):
-    return order.terms.capacity == CUSTOMER
-
-
 def _ahead(ledger, auction, price):
-    """5.10 and 5.11: the orders at this price that go first."""
+    """5.10 and 5.11: the orders at this price whose shown, and whose hidden, sizes go first."""
     exposed = auction.order
     line = list(ledger.books[exposed.symbol, exposed.side].get(price, ()))
     by_time = ledger.class_rules(exposed.symbol).allocation == "price_time"
-    customers = [o for o in line if _is_customer(o) and not _is_customer(exposed)]
+    customers = [o for o in line if o.is_customer and not exposed.is_customer]
     earlier = [
         o
         for o in line
         if price == _most(ledger, exposed)
         and o.time < auction.began
-        and (by_time or _is_customer(o) or not _is_customer(exposed))
+        and (by_time or o.is_customer or not exposed.is_customer)
     ]
     ledger.saw("Customer ahead of an exposed order", bool(customers))
     ledger.saw("earlier order ahead of an exposed one", bool(earlier))
-    last = max((order.time for order in customers + earlier), default=0)
-    return [o for o in line if (o.time <= last if by_time else o in customers + earlier)]
+    first = customers + earlier
+    if hiding := [order for order in first if order.hidden and order.is_customer]:
+        ledger.saw("hidden size ahead of an exposed order")
+        return line, [
+            o
+            for o in line
+            if o.time <= max(each.time for each in hiding) and (by_time or o.is_customer)
+        ]
+    last = max((order.time for order in first), default=0)
+    return first and ([o for o in line if (o.time <= last if by_time else o in first)], [])
 
 
 def _response_price(ledger, exposed, response):
     price = _trades_at(ledger, response, response.terms.price)
     resting = ledger.books[exposed.symbol, exposed.side].get(price, ())
-    if _is_customer(exposed) or not any(map(_is_customer, resting)):
+    if exposed.is_customer or not any(order.is_customer for order in resting):
         return price
     ledger.saw("response raised past a Customer")
     return ledger.on_increment(exposed.symbol, response.side, price + exposed.side)
@@ -197,8 +207,9 @@ def end(ledger, auction, why, joining=None):
         ledger.saw("response capped", len(sizes) > 1 and any(o.loose > exposed for o in sizes))
         ledger.saw("response repriced", any(o.auction and o.terms.price != price for o in sizes))
         ledger.saw("response beside our book", bool(sizes) and price in book)
-        sizes |= {each: each.resting for each in book.get(price, ())}
-        shares = trades.customers_first(ledger, order.loose, sizes)
+        level, rank = book.get(price, ()), partial(trades.customers_first, ledger)
+        shown = rank(order.loose, sizes | {each: each.shown for each in level})
+        shares = trades.then_hidden(ledger, shown, order.loose, level, rank)
         trades.cross(ledger, order, price, shares, "flashed")
     _dismiss_responses(ledger, auction)
     if not order.loose:

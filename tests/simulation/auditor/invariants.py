@@ -31,7 +31,8 @@ class Watch:
     def _check_event(self, event, order):
         kind = type(event)
         reopens = kind is e.LeftBook and event.why == "reopening"
-        if kind is e.Accepted or reopens or (kind is e.Replaced and not event.kept_priority):
+        is_new = kind in (e.Accepted, e.Released) or reopens
+        if is_new or (kind is e.Replaced and not event.kept_priority):
             self.limits[order.id] = event.atr_limit or None
             self.routed.discard(order.id)
         elif kind is e.RangeReviewed:
@@ -42,7 +43,8 @@ class Watch:
         elif kind is e.Routed or kind is e.Filled:
             if not within(order.side, event.price, order.terms.price):
                 require(False, f"beyond the order's price: {event}")
-            if not within(order.side, event.price, self.limits[order.id]):
+            opens = kind is e.Filled and event.role == "opening"
+            if not opens and not within(order.side, event.price, self.limits[order.id]):
                 require(False, f"outside the range: {event}")
             if kind is e.Routed:
                 self.routed.add(order.id)
@@ -54,5 +56,5 @@ class Watch:
             return
         if order.filled + order.busted + order.here + order.out != order.terms.quantity:
             require(False, f"quantity is not conserved: {vars(order)}")
-        waits = order.auction or order.children
+        waits = order.auction or order.children or order.waits
         require(waits or 0 < order.resting == order.here, f"order {order.id} is in limbo")

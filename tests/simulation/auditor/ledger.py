@@ -3,17 +3,20 @@
 A side is 1 to buy and -1 to sell, so `side * price` is what a price costs either of them.
 """
 
+import bisect
 import heapq
 import itertools
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from service.engine import events as e
+from tests.simulation.auditor.risk import Risk
 from tests.simulation.auditor.tape import Tape, require
 
 BUY, SELL = 1, -1
 ALL_OR_NONE, ISO, DO_NOT_ROUTE, SKIP_FLASH, SWEEP, CANCEL_ON_RESTART = 1, 2, 4, 8, 16, 32
 QUOTE, LEGS_INSIDE_AWAY, CANCEL_AFTER_FLASH = 128, 256, 512
+ADD_LIQUIDITY, REPRICE, DIRECTED = 1024, 2048, 4096
 CUSTOMER, MARKET_MAKER, PROFESSIONAL = 0, 4, 8
 INCREMENTS = {"penny": (1, 5), "all_penny": (1, 1), "non_penny": (5, 10)}
 OCC_TAIL = 15  # YYMMDD, C or P, and the strike
@@ -43,9 +46,13 @@ class Order:
         self.id, self.symbol, self.side = terms.order_id, terms.symbol, terms.side
         self.filled = self.notional = self.busted = 0
         # Where its open quantity is; children hold the rest.
-        self.loose = terms.quantity  # arriving, exposed, responding, or back from a market
+        self.loose = terms.quantity  # arriving, waiting, in a Flash, or back from a market
         self.resting = self.held = 0
-        self.time = 0
+        self.hidden = 0  # of what rests, or waits for an opening
+        self.waits = ""  # for its "stop" or the "opening"; or it is "triggered"
+        self.time = self.turn = 0  # its priority; and its place among triggered stops
+        self.asked = terms.price  # the member's, which 13.7 may change in `terms`
+        self.preferred = {}  # by series: the price at which 13.8 applies
         self.reference = self.limit = None
         self.limit_was_raised = False
         self.rests_through = set()  # the markets whose quotes we rested it through
@@ -56,6 +63,7 @@ class Order:
         self.cancel_codes = None  # set once it is to be cancelled whole
         self.request_id = ""
         self.legs = [(leg.symbol, terms.side * leg.side, leg.ratio) for leg in terms.legs]
+        self.series = [leg.symbol for leg in terms.legs] or [terms.symbol]
         self.book = frozenset(self.legs)
         self.contra_book = frozenset((symbol, -side, ratio) for symbol, side, ratio in self.legs)
         self.leg_totals = [[0, 0] for _ in self.legs]  # contracts and their value
@@ -66,6 +74,27 @@ class Order:
 
     def has(self, instructions):
         return bool(self.terms.instructions & instructions)
+
+    def hide(self, size):
+        """13.4: it shows its first size."""
+        self.hidden = max(0, size - self.terms.reserve.shown) if self.terms.reserve else 0
+
+    @property
+    def is_quote(self):
+        return self.has(QUOTE)
+
+    @property
+    def is_customer(self):
+        return self.terms.capacity == CUSTOMER
+
+    @property
+    def size(self):
+        """On its book, or waiting to join it."""
+        return self.loose if self.waits else self.resting
+
+    @property
+    def shown(self):
+        return self.size - self.hidden
 
     @property
     def whole_or_nothing(self):
@@ -125,6 +154,12 @@ class Ledger:
         self.classes = {}
         self.date = self.now_us = 0
         self.is_open, self.paused = True, False
+        self.off_hours = "closed"
+        self.unopened = {}  # by series: its opening auction
+        self.opening_strategy = False
+        self.last_sale, self.sales = {}, []  # by series; and (series, price) in this request
+        self.legged_against = []  # by the complex order that is trading, and not yet refilled
+        self.risk = Risk(self)
         self.halted, self.excluded, self.killed = set(), set(), set()
         self.bands, self.price_levels = {}, {}  # the operator's, in place of the rules'
         self.feeds, self.order_links = set(), set()  # the markets whose connection is up
@@ -169,8 +204,15 @@ class Ledger:
     def is_halted(self, symbol):
         return symbol in self.halted or class_of(symbol) in self.halted
 
-    def trades(self, symbol):
+    def is_live(self, symbol):
+        """Open, or in its opening."""
         return self.is_open and not self.is_halted(symbol) and expiry_of(symbol) >= self.date
+
+    def trades(self, symbol):
+        return self.is_live(symbol) and symbol not in self.unopened
+
+    def queued(self, why):
+        return sorted((o for o in self.orders.values() if o.waits == why), key=lambda o: o.time)
 
     def firm(self, sent):
         """Of an order's terms, or a quote."""
@@ -225,7 +267,7 @@ class Ledger:
         return tightest(-side, self.our_best(symbol, side), self.away_best(symbol, side))
 
     def size_at(self, symbol, side, price):
-        return sum(order.resting for order in self.books[symbol, side].get(price, ()))
+        return sum(order.shown for order in self.books[symbol, side].get(price, ()))
 
     def nbbo(self, symbol):
         both = ()
@@ -264,25 +306,51 @@ class Ledger:
         order.filled += quantity
         order.notional += quantity * price
         totals = {"cum_quantity": order.filled, "cum_notional": order.notional}
-        return self.expect(
+        event = self.expect(
             rule, kind, order, nbbo, quantity=quantity, price=price, **totals, **fields
         )
+        if kind is e.Filled and not event.market:
+            self.last_sale[order.symbol] = price
+            self.sales.append((order.symbol, price))
+        self.risk.count_trade(order, quantity)
+        return event
+
+    def queue(self, rule, order, why):
+        self.expect(rule, e.Queued, order, quantity=order.loose, why=why)
+        order.waits, order.time = why, next(self.clock)
+        order.hide(order.loose)
 
     def rest(self, rule, order):
         price = order.terms.price
         self.expect(rule, e.Rested, order, quantity=order.loose, price=price)
-        if not order.resting:
-            order.time = next(self.clock)
+        if order.resting:
+            order.hidden += order.loose if order.terms.reserve else 0
+        else:
+            order.time = order.time if order.waits else next(self.clock)
+            order.waits = ""
+            order.hide(order.loose)
             if order.terms.legs:
                 self.complex[order.id] = order
             else:
-                self.books[order.symbol, order.side].setdefault(price, []).append(order)
+                level = self.books[order.symbol, order.side].setdefault(price, [])
+                bisect.insort(level, order, key=lambda each: each.time)
         order.resting += order.loose
         order.loose = 0
 
+    def use(self, order, quantity):
+        """Takes what has traded from an order that was there first: shown size, then hidden."""
+        hidden = order.hidden
+        if order.resting:
+            self.lift(order, quantity)
+        else:
+            order.loose -= quantity
+        order.hidden = min(hidden, order.size)
+        self.close_if_filled(order)
+
     def lift(self, order, quantity):
-        """Takes this much of an order off its book."""
+        """Takes this much of an order off its book, hidden size first."""
         order.resting -= quantity
+        order.hidden = max(0, order.hidden - quantity)
         if not quantity or order.resting:
             return
         order.rests_through = set()

@@ -1,9 +1,21 @@
 """What members ask for: orders (section 4), cancels, replaces (7.6, 7.7) and quotes (8)."""
 
+from msgspec.structs import replace
+
 from service.engine import events as e
 from service.engine.commands import NewOrder
-from tests.simulation.auditor import complex_orders, entry, flash, ranges, trades, walk
+from tests.simulation.auditor import (
+    add_liquidity,
+    complex_orders,
+    entry,
+    flash,
+    ranges,
+    stops,
+    trades,
+    walk,
+)
 from tests.simulation.auditor.ledger import (
+    ADD_LIQUIDITY,
     ALL_OR_NONE,
     BUY,
     DO_NOT_ROUTE,
@@ -27,9 +39,16 @@ def _reject(ledger, command, name, codes):
 
 def _accept(ledger, terms):
     order = ledger.orders[terms.order_id] = ledger.ever[terms.order_id] = Order(terms)
-    ranges.set_on_receipt(ledger, order)
+    _receive(ledger, order, is_stop=bool(terms.stop_price))
     ledger.expect("3.1", e.Accepted, order, **ranges.fields(order))
+    ledger.risk.count_order(order)
     return order
+
+
+def _receive(ledger, order, is_stop):
+    order.waits = "opening" if entry.must_wait(ledger, order.terms) else ""
+    order.waits = "stop" if is_stop else order.waits
+    ranges.set_on_receipt(ledger, order)
 
 
 def on_order(ledger, terms):
@@ -42,9 +61,19 @@ def on_order(ledger, terms):
 
 
 def arrive(ledger, order):
-    if order.legs:
-        complex_orders.arrive(ledger, order)
-        return
+    if order.waits == "stop":
+        stops.hold(ledger, order)
+    elif order.waits:
+        ledger.saw("waited for an opening")
+        ledger.queue("12.2", order, "opening")
+    elif order.has(ADD_LIQUIDITY):
+        add_liquidity.arrive(ledger, order)
+    else:
+        trades.note_preference(ledger, order)
+        (complex_orders.arrive if order.legs else _work)(ledger, order)
+
+
+def _work(ledger, order):
     if order.whole_or_nothing:
         if trades.available(ledger, order) >= order.loose:
             limit = ranges.limit_from(
@@ -167,7 +196,9 @@ def on_cancel_many(ledger, command):
 
 def _keeps_priority(order, new):
     return (
-        new.price == order.terms.price
+        new.price == order.asked
+        and new.reserve == order.terms.reserve
+        and (order.waits != "stop" or new.stop_price == order.terms.stop_price)
         and new.quantity <= order.terms.quantity
         and new.time_in_force not in ("IOC", "FOK")
     )
@@ -176,14 +207,20 @@ def _keeps_priority(order, new):
 def _grounds_to_refuse_replace(ledger, order, new):
     if order is None:
         return {"TOO_LATE", "UNKNOWN_ORDER"}
-    codes = entry.of_order(ledger, new)
+    # A stop that has been triggered is an ordinary order.
+    codes = entry.of_order(ledger, new if order.waits == "stop" else replace(new, stop_price=0))
+    if not (
+        new.stop_price if order.waits == "stop" else new.stop_price in (0, order.terms.stop_price)
+    ):
+        codes |= entry.BAD_TERMS
     if order.children:
         codes |= {"CHILDREN_OUT", "PENDING"} if order.cancel_codes else {"CHILDREN_OUT"}
     if new.quantity <= order.filled + order.busted or _keeps_priority(order, new):
         codes -= {"LIMIT_PRICE", "SPREAD"}  # these guard an order's entry, and it makes none
     old = order.terms
     before, after = (
-        (t.side, t.symbol, t.legs, t.capacity, t.instructions & ALL_OR_NONE) for t in (old, new)
+        (t.side, t.symbol, t.legs, t.capacity, t.instructions & (ALL_OR_NONE | ADD_LIQUIDITY))
+        for t in (old, new)
     )
     fixed = old.auction_id or (old.instructions | new.instructions) & SWEEP
     return codes | (entry.BAD_TERMS if before != after or fixed else set())
@@ -212,12 +249,15 @@ def on_replace(ledger, command):
         flash.withdraw(ledger, order.auction)
     if order.resting:
         ledger.lift(order, order.resting - left if stays else order.resting)
-    order.terms = new
-    if not stays:
+    order.terms, order.asked = replace(new, price=old.price) if keeps else new, new.price
+    if order.waits:
+        ledger.saw("replaced while waiting")
+        order.hidden = max(0, order.hidden - (order.loose - left))
+    if order.waits or not stays:
         order.loose = left
     if not keeps:
-        ranges.set_on_receipt(ledger, order)
-    terms = {"previous_id": old.cl_ord_id, "quantity": new.quantity, "price": new.price}
+        _receive(ledger, order, is_stop=order.waits == "stop")
+    terms = {"previous_id": old.cl_ord_id, "quantity": new.quantity, "price": order.terms.price}
     terms |= {"cum_quantity": order.filled, "cum_notional": order.notional}
     ledger.expect("7.6", e.Replaced, order, kept_priority=keeps, **terms, **ranges.fields(order))
     if not stays:

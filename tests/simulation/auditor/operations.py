@@ -1,7 +1,8 @@
 """Away quotes, the operator, the calendar and restarts."""
 
-from tests.simulation.auditor import locks, reopening, walk
+from tests.simulation.auditor import locks, opening, reopening, walk
 from tests.simulation.auditor.ledger import (
+    ADD_LIQUIDITY,
     BUY,
     CANCEL_ON_RESTART,
     QUOTE,
@@ -49,13 +50,18 @@ def _is_flashed(order):
 
 
 def _stopped(ledger):
-    return {symbol for symbol in reopening.series_in_use(ledger) if not ledger.trades(symbol)}
+    series = reopening.series_in_use(ledger) | ledger.unopened.keys()
+    return {symbol for symbol in series if not ledger.is_live(symbol)}
 
 
 def _trading_changed(ledger, were_stopped):
-    withdraw_all(
-        ledger, "5.9", lambda o: _is_flashed(o) and not ledger.trades(o.symbol) and {"OPERATOR"}
-    )
+    def reasons(order):
+        if order.has(ADD_LIQUIDITY) and not ledger.trades(order.symbol):
+            ledger.saw("add-liquidity order stopped with its series")
+            return {"ADD_LIQUIDITY"}
+        return _is_flashed(order) and not ledger.trades(order.symbol) and {"OPERATOR"}
+
+    withdraw_all(ledger, "5.9 and 13.7", reasons)
     reopening.reopen(ledger, were_stopped - _stopped(ledger))
 
 
@@ -67,13 +73,28 @@ def on_halt(ledger, command):
 
 def on_set_open(ledger, command):
     stopped = _stopped(ledger)
-    ledger.is_open = command.is_open
+    ledger.is_open, ledger.off_hours = command.is_open, command.off_hours
     _trading_changed(ledger, stopped)
 
 
 def on_kill(ledger, command):
     _switch(ledger.killed, command.firm, command.killed)
+    if not command.killed:
+        ledger.risk.lift(command.firm)
     withdraw_all(ledger, "9.5", lambda o: ledger.firm(o.terms) in ledger.killed and {"OPERATOR"})
+
+
+def on_set_risk_limits(ledger, command):
+    ledger.risk.set_limits(command.firm, command.limits)
+
+
+def on_count_orders(ledger, command):
+    ledger.risk.counts_orders = command.counts
+
+
+def enforce_risk_limits(ledger):
+    if firms := ledger.risk.cancelled:
+        withdraw_all(ledger, "9.10", lambda o: ledger.firm(o.terms) in firms and {"OPERATOR"})
 
 
 def on_pause_legging(ledger, command):
@@ -135,6 +156,8 @@ def on_start(ledger, command):
     ledger.patient.clear()
     ledger.shown.clear()
     ledger.timers.clear()
+    ledger.last_sale.clear()
+    ledger.risk.counted.clear()
     ledger.recount_markets()
 
     def reasons(order):
@@ -149,6 +172,7 @@ def on_start(ledger, command):
 
     withdraw_all(ledger, "5.9 and 8.4", reasons)
     reopening.forget_empty(ledger)
+    opening.begin(ledger, list(ledger.unopened))
     begin = reopening.reopen if is_new_day else reopening.await_quotes
     begin(ledger, reopening.series_in_use(ledger))
     # They all fall due together, and no rule says in what sequence.

@@ -4,12 +4,16 @@ from service.engine import events as e
 from tests.simulation.auditor.ledger import ALL_OR_NONE, within
 
 
-def _as_filed(ledger, order, reference):
-    category = ledger.class_rules(order.symbol).category
+def amount(ledger, symbol, reference):
+    category = ledger.class_rules(symbol).category
     bands = ledger.bands.get(category) or ledger.rules.atr[category]
-    amount = [amount for lowest, amount in bands if lowest <= reference][-1]
-    ledger.saw("range from an upper band", amount != bands[0][1])
-    return reference + order.side * amount
+    found = [cents for lowest, cents in bands if lowest <= reference][-1]
+    ledger.saw("range from an upper band", found != bands[0][1])
+    return found
+
+
+def _as_filed(ledger, order, reference):
+    return reference + order.side * amount(ledger, order.symbol, reference)
 
 
 def limit_from(ledger, order, reference):
@@ -26,7 +30,7 @@ def _set(ledger, order, reference):
 def set_on_receipt(ledger, order):
     order.reference = order.limit = None
     order.round, order.limit_was_raised = 0, False
-    if not order.has(ALL_OR_NONE) and not order.terms.legs:
+    if not (order.has(ALL_OR_NONE) or order.legs or order.waits):
         order.reference = ledger.national_best(order.symbol, -order.side)
     if order.reference:
         _set(ledger, order, order.reference)
@@ -34,6 +38,13 @@ def set_on_receipt(ledger, order):
 
 def fields(order):
     return {"reference": order.reference or 0, "atr_limit": order.limit or 0}
+
+
+def release(ledger, rule, order, why):
+    """It waits no longer, and has a range from this moment."""
+    order.waits, order.hidden = "", 0
+    set_on_receipt(ledger, order)
+    ledger.expect(rule, e.Released, order, quantity=order.loose, why=why, **fields(order))
 
 
 def review(ledger, order, traded_in_flash):

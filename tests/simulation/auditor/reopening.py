@@ -1,6 +1,6 @@
 """Section 11: the review of a series, and a strategy's wait for its legs' quotes."""
 
-from tests.simulation.auditor import locks, members, ranges
+from tests.simulation.auditor import locks, members, opening, ranges
 from tests.simulation.auditor.ledger import BUY, ISO, QUOTE, SELL
 from tests.simulation.auditor.strategies import strategy_of
 from tests.simulation.auditor.tape import require
@@ -18,12 +18,19 @@ def series_in_use(ledger):
 
 
 def reopen(ledger, series):
-    ledger.unreviewed |= {symbol for symbol in series if _resting(ledger, symbol)}
+    if ledger.rules.opening_auction:
+        opening.begin(ledger, series)
+    else:
+        ledger.unreviewed |= {symbol for symbol in series if _resting(ledger, symbol)}
     await_quotes(ledger, series)
 
 
 def forget_empty(ledger):
     ledger.unreviewed = {symbol for symbol in ledger.unreviewed if _resting(ledger, symbol)}
+
+
+def _held(ledger):
+    return [order for order in ledger.orders.values() if order.legs and order.size]
 
 
 def await_quotes(ledger, series):
@@ -34,7 +41,7 @@ def await_quotes(ledger, series):
         ledger.waiting = {name: its for name, its in ledger.waiting.items() if its is not token}
         ledger.patient = {name: its for name, its in ledger.patient.items() if its is not token}
 
-    held = [o for o in ledger.complex.values() if any(leg[0] in series for leg in o.legs)]
+    held = [o for o in _held(ledger) if any(leg[0] in series for leg in o.legs)]
     reviewed = series & ledger.unreviewed
     ledger.heard |= {symbol: set() for symbol in reviewed}
     if (held or reviewed) and ledger.rules.opening_wait_ms:
@@ -76,7 +83,7 @@ def look(ledger):
     if ledger.waiting:
         unquoted = {
             strategy_of(order)
-            for order in ledger.complex.values()
+            for order in _held(ledger)
             if ledger.paused or not all(ledger.is_quoted(leg[0]) for leg in order.legs)
         }
         ledger.waiting = {name: its for name, its in ledger.waiting.items() if name in unquoted}

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from tests.simulation.auditor.ledger import (
     BUY,
-    CUSTOMER,
     LEGS_INSIDE_AWAY,
     QUOTE,
     SELL,
@@ -66,8 +65,9 @@ class Depth:
             by_time = self.ledger.class_rules(symbol).allocation == "price_time"
             book, copy = self.ledger.books[symbol, -side], {}
             for price in sorted(book, reverse=side == SELL):
-                level = [[order.resting, order.terms.capacity == CUSTOMER] for order in book[price]]
-                copy[price] = level if by_time else sorted(level, key=lambda each: not each[1])
+                level = sorted(book[price], key=lambda order: not (by_time or order.is_customer))
+                copy[price] = [[order.shown, order.is_customer] for order in level if order.shown]
+                copy[price] += [[o.hidden, o.is_customer] for o in level if o.hidden]
             self.copies[symbol, side] = copy
         return self.copies[symbol, side]
 

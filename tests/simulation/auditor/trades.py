@@ -1,6 +1,8 @@
 """Sections 4.1 and 7: who trades with whom on our book, and how a balance is finished."""
 
-from tests.simulation.auditor import ranges
+from functools import partial
+
+from tests.simulation.auditor import members, ranges, reserve
 from tests.simulation.auditor.ledger import CUSTOMER, ISO, QUOTE, tightest, within
 from tests.simulation.auditor.tape import require
 
@@ -22,49 +24,82 @@ def pro_rata(quantity, sizes):
     return shares
 
 
-def customers_first(ledger, quantity, sizes, primary=None, incoming_size=0):
+def customers_first(ledger, quantity, sizes, primary=None, incoming_size=0, preferred=False):
     customers = {order: size for order, size in sizes.items() if order.terms.capacity == CUSTOMER}
     others = {o: size for o, size in sizes.items() if o not in customers and o is not primary}
     shares = by_time(quantity, customers)
     left = quantity - sum(shares.values())
     ledger.saw("Customer ahead of others", bool(customers and others) and not left)
     if primary and left:
-        shares[primary] = _entitlement(ledger, left, sizes[primary], others, incoming_size)
+        shares[primary] = _entitlement(
+            ledger, left, sizes[primary], others, incoming_size, preferred
+        )
         left -= shares[primary]
     ledger.saw("pro-rata", len(others) > 2 and 0 < left < sum(others.values()))
     return shares | pro_rata(left, others)
 
 
-def _entitlement(ledger, left, size, others, incoming_size):
+def _entitlement(ledger, left, size, others, incoming_size, preferred):
     if not others:
         return min(left, size)
-    if incoming_size <= ledger.rules.small_order_size:
+    if preferred:
+        ledger.saw(f"preferred against {min(len(others), 2)}")
+        percent = 60 if len(others) == 1 else 40
+    elif incoming_size <= ledger.rules.small_order_size:
         ledger.saw("small order to the Primary")
         return min(left, size)
-    percent = ledger.rules.entitlement_percent[min(len(others), 3) - 1]
-    ledger.saw(f"entitlement against {min(len(others), 3)}")
+    else:
+        ledger.saw(f"entitlement against {min(len(others), 3)}")
+        percent = ledger.rules.entitlement_percent[min(len(others), 3) - 1]
     theirs = sum(others.values())
     due = max(-(-left * percent // 100), -(-left * size // (size + theirs)), left - theirs)
     return min(due, size, left)
 
 
-def allocate(ledger, symbol, side, price, quantity, incoming_size, away=None, among=None):
-    """Who on this side of the book gets how much at this price, in the order of their fills."""
-    sizes = {order: order.resting for order in among or ledger.books[symbol, side][price]}
-    rules = ledger.class_rules(symbol)
+def note_preference(ledger, order):
+    """13.8, as the order enters section 4."""
+    order.preferred = {}
+    for symbol, side, _ in order.legs or [(order.symbol, order.side, 1)]:
+        best = ledger.national_best(symbol, -side)
+        if _quote_of(_maker_for(ledger, order), ledger.books[symbol, -side].get(best, ())):
+            order.preferred[symbol] = best
+
+
+def _maker_for(ledger, order):
+    return ledger.rules.makers.get(order.terms.preferred)
+
+
+def preferred_at(ledger, order, symbol, price):
+    return _maker_for(ledger, order) if order.preferred.get(symbol) == price else None
+
+
+def _quote_of(session, orders):
+    return next((o for o in orders if o.is_quote and o.terms.session == session), None)
+
+
+def then_hidden(ledger, shares, quantity, orders, rank):
+    """13.5: a list of (order, contracts), with the shares of shown size first."""
+    hidden = {order: order.hidden for order in orders if order.hidden}
+    left = quantity - sum(shares.values())
+    ledger.saw("hidden size traded", bool(left and hidden))
+    ledger.saw("hidden sizes competed", len(hidden) > 1 and 0 < left < sum(hidden.values()))
+    return [(o, share) for o, share in (*shares.items(), *rank(left, hidden).items()) if share]
+
+
+def allocate(ledger, level, quantity, incoming_size, away=None, maker=None, hiding=None):
+    """Who at one price gets how much, in the order of their fills."""
+    sizes = {order: order.shown for order in level if order.shown}
+    hiding, rules = level if hiding is None else hiding, ledger.class_rules(level[0].symbol)
     if rules.allocation == "price_time":
         ledger.saw("price-time", len(sizes) > 1 and quantity < sum(sizes.values()))
-        shares = by_time(quantity, sizes)
-    else:
-        quotes = (
-            o for o in sizes if o.has(QUOTE) and o.terms.session == rules.primary_market_maker
-        )
-        primary = next(quotes, None)
-        if primary and not within(-side, price, away):
-            ledger.saw("Primary off the NBBO")
-            primary = None
-        shares = customers_first(ledger, quantity, sizes, primary, incoming_size)
-    return {order: share for order, share in shares.items() if share}
+        return then_hidden(ledger, by_time(quantity, sizes), quantity, hiding, by_time)
+    preferred, primary = _quote_of(maker, sizes), _quote_of(rules.primary_market_maker, sizes)
+    if primary and not within(-primary.side, primary.terms.price, away):
+        ledger.saw("Primary off the NBBO")
+        primary = None
+    first = preferred or primary
+    shares = customers_first(ledger, quantity, sizes, first, incoming_size, bool(preferred))
+    return then_hidden(ledger, shares, quantity, hiding, partial(customers_first, ledger))
 
 
 def cross(ledger, order, price, shares, role):
@@ -74,26 +109,34 @@ def cross(ledger, order, price, shares, role):
         passed = within(order.side, price, ledger.routable_best(order.symbol, -order.side))
         require(order.has(ISO) or (passed and order.limit), f"{order} trades through at {price}")
         ledger.saw("ISO traded through" if order.has(ISO) else "quote passed over")
-    for other, share in shares.items():
-        if not share:
-            continue
-        theirs = "maker" if other.resting else "response"
+    for other, share in shares:
+        theirs = ("maker" if other.shown else "hidden") if other.resting else "response"
         ledger.fill("7", order, share, price, nbbo, role=role, contra_id=other.id, market="")
         ledger.fill("7", other, share, price, nbbo, role=theirs, contra_id=order.id, market="")
         order.loose -= share
-        if other.resting:
-            ledger.saw("traded here with children out", bool(other.children))
-            ledger.lift(other, share)
-        else:
-            other.loose -= share
-        ledger.close_if_filled(other)
+        ledger.saw("traded here with children out", bool(other.resting and other.children))
+        ledger.use(other, share)
     ledger.saw("trade at the ATR limit", price == order.limit)
     ledger.close_if_filled(order)
+    reserve.refill(ledger, (other for other, _ in shares))
 
 
-def take_price(ledger, order, price, among=None):
+def _is_own(ledger, order, other):
+    """4.13."""
+    guarded = order.terms.session in ledger.rules.no_self_trade
+    return guarded and ledger.firm(order.terms) == ledger.firm(other.terms)
+
+
+def take_price(ledger, order, price, ahead=None):
+    """`ahead` limits it to some orders' shown sizes, and some orders' hidden ones."""
+    level = ledger.books[order.symbol, -order.side][price]
+    if own := [other for other in level if _is_own(ledger, order, other)]:
+        members.withdraw_all(ledger, "4.13", lambda other: other in own and {"SELF_TRADE"})
+        return
     size, away = order.terms.quantity, ledger.away_best(order.symbol, -order.side)
-    shares = allocate(ledger, order.symbol, -order.side, price, order.loose, size, away, among)
+    level, hiding = ahead or (level, level)
+    maker = preferred_at(ledger, order, order.symbol, price)
+    shares = allocate(ledger, level, order.loose, size, away, maker, hiding)
     cross(ledger, order, price, shares, "taker")
 
 
@@ -106,8 +149,9 @@ def local_bound(ledger, order):
 
 def available(ledger, order, limit=None):
     bound = tightest(order.side, local_bound(ledger, order), limit)
-    prices = [p for p in ledger.books[order.symbol, -order.side] if within(order.side, p, bound)]
-    return sum(ledger.size_at(order.symbol, -order.side, price) for price in prices)
+    book = ledger.books[order.symbol, -order.side]
+    there = [other for price in book if within(order.side, price, bound) for other in book[price]]
+    return sum(other.resting for other in there if not _is_own(ledger, order, other))
 
 
 def next_price(ledger, order):
