@@ -7,6 +7,7 @@ call for, and requires exactly that: so it objects both to a wrong event and to 
 import heapq
 
 from service.engine import commands as c
+from service.engine import events as e
 from tests.simulation.auditor import (
     after_trade,
     complex_opening,
@@ -25,7 +26,8 @@ from tests.simulation.auditor.ledger import Ledger
 from tests.simulation.auditor.tape import Tape, require
 
 STEP = 500  # events, after which 12.10 lets the rest wait
-WORK = (opening, complex_opening, stops)
+WAITING = (reopening, locks, complex_opening, complex_orders, flash)
+WORK = (opening, stops)
 
 
 def _on_tick(ledger, tick):
@@ -36,17 +38,19 @@ def _on_tick(ledger, tick):
 
 def _settle(ledger):
     """Waiting interest that can now trade must do so. The engine chooses among series."""
-    operations.enforce_risk_limits(ledger)
     reopening.look(ledger)
     complex_orders.begin_afresh(ledger)
-    while any(each.wake(ledger) for each in (reopening, locks, complex_orders, flash)):
-        operations.enforce_risk_limits(ledger)
+    while any(each.wake(ledger) for each in WAITING):
+        reopening.look(ledger)
+    if ledger.tape.next_is(e.LimitPassed) and operations.enforce_risk_limits(ledger):
+        _settle(ledger)
 
 
 def _work(ledger):
     """12.10: openings and triggered stops, one at a time. The engine chooses among series."""
     while True:
         _settle(ledger)
+        require(not ledger.risk.unannounced, f"rule 9.10 calls for {ledger.risk.unannounced}")
         stops.trigger(ledger)
         if not any(each.work(ledger) for each in WORK):
             return
@@ -109,6 +113,7 @@ class Auditor:
             each.require_quiet(ledger)
         if type(command) is not c.Start:  # no away price is known yet, so nothing may leg in
             complex_orders.require_quiet(ledger)
+            complex_opening.require_quiet(ledger)
         self.watch.check(events)
 
     def open_orders(self):

@@ -1,44 +1,56 @@
 """12.9: complex orders that wait for their legs to open."""
 
-from service.engine import events as e
-from tests.simulation.auditor import complex_orders, members, ranges
+from tests.simulation.auditor import complex_orders, members
 from tests.simulation.auditor.strategies import strategy_of
+from tests.simulation.auditor.tape import require
 
 
-def _queued(ledger):
-    return [order for order in ledger.queued("opening") if order.legs]
+def _waiting(ledger, strategy):
+    return [order for order in ledger.queued("opening") if strategy_of(order) == strategy]
 
 
-def due(ledger):
-    return [
-        order
-        for order in _queued(ledger)
-        if all(map(ledger.trades, order.series))
-        and not ledger.paused
-        and strategy_of(order) not in ledger.waiting
-    ]
+def restart(ledger):
+    ledger.unopened_strategies = {strategy_of(o) for o in ledger.queued("opening") if o.legs}
 
 
-def work(ledger):
-    event, ready = ledger.tape.peek(), due(ledger)
-    named = ledger.orders.get(event.order_id) if event else None
-    if named not in ready or type(event) not in (e.Rested, e.Released):
+def _is_due(ledger, strategy):
+    if strategy not in ledger.unopened_strategies or strategy in ledger.waiting:
         return False
-    orders = [order for order in ready if strategy_of(order) == strategy_of(named)]
-    ledger.saw("strategy opened")
+    return not ledger.paused and all(ledger.trades(leg[0]) for book in strategy for leg in book)
+
+
+def _next_strategy(ledger):
+    event = ledger.tape.peek()
+    order = ledger.orders.get(event.order_id) if event else None
+    return strategy_of(order) if order else None
+
+
+def wake(ledger):
+    strategy = _next_strategy(ledger)
+    if not _is_due(ledger, strategy):
+        return False
+    orders = _waiting(ledger, strategy)
+    ledger.saw("strategy opened", bool(orders))
     for order in orders:
         if order.terms.price is not None:
             ledger.rest("12.9", order)
-    ledger.opening_strategy = True
     for order in orders:
         if order.terms.price is None:
             ledger.saw("complex market order at an opening")
-            ranges.release(ledger, "12.9", order, "opening")
+            order.waits = ""
             complex_orders.arrive(ledger, order)
-    while complex_orders.wake(ledger):
+    while _next_strategy(ledger) == strategy and complex_orders.wake(ledger):
         ledger.saw("complex trade at an opening")
-    ledger.opening_strategy = False
+    ledger.unopened_strategies.remove(strategy)
     for order in orders:
         if order.resting and order.terms.time_in_force == "OPG":
             members.withdraw(ledger, "12.9", order, {"OPENING_END"})
     return True
+
+
+def require_quiet(ledger):
+    """A strategy whose waiting orders have all been cancelled opens with no event."""
+    for strategy in [each for each in ledger.unopened_strategies if _is_due(ledger, each)]:
+        orders = _waiting(ledger, strategy)
+        require(not orders, f"rule 12.9 ends the wait of {orders}")
+        ledger.unopened_strategies.remove(strategy)

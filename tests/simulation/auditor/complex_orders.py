@@ -57,6 +57,7 @@ def _act(ledger, order, step):
 def _protect(ledger, order, rule, path):
     ledger.saw(path)
     ledger.saw("PLP: resting order", bool(order.resting))
+    _refill(ledger)
     ledger.cancel(rule, order, "PLP")
 
 
@@ -91,7 +92,8 @@ def _cross(ledger, order, step):
     ledger.saw("complex order passed over", passed)
     ledger.saw("traded at the nearest net price", step.cost != -most(contra))
     ledger.saw("complex book uncrossed" if order.resting else "complex against complex")
-    taker, maker = ("complex_opening",) * 2 if ledger.opening_strategy else ROLES
+    opens = strategies.strategy_of(order) in ledger.unopened_strategies
+    taker, maker = ("complex_opening",) * 2 if opens else ROLES
     ours = _fill(ledger, order, units, step.cost, None, role=taker, contra_id=contra.id)
     theirs = _fill(ledger, contra, units, -step.cost, None, role=maker, contra_id=order.id)
     require(ours == theirs, f"the two orders were told of different legs: {ours} and {theirs}")

@@ -82,14 +82,15 @@ def _of_order_type(ledger, terms):
 def must_wait(ledger, terms):
     """12.2."""
     series = [leg.symbol for leg in terms.legs] or [terms.symbol]
-    return not all(map(ledger.trades, series))
+    book = frozenset((leg.symbol, terms.side * leg.side, leg.ratio) for leg in terms.legs)
+    return not all(map(ledger.trades, series)) or any(book in strategy for strategy in ledger.unopened_strategies)
 
 
 def _of_state(ledger, terms):
     """12.2 and 12.3."""
     if not must_wait(ledger, terms):
         return BAD_TERMS | {"TOO_LATE"} if terms.time_in_force == "OPG" else set()
-    at_once = terms.time_in_force in ("IOC", "FOK") and not terms.stop_price
+    at_once = terms.time_in_force in ("IOC", "FOK")
     if at_once or terms.instructions & ADD_LIQUIDITY:
         ledger.saw("refused as unable to wait", ledger.rules.opening_auction)
         return {"NOT_ALLOWED", "HALTED", "CLOSED"}

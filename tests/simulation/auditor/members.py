@@ -200,7 +200,7 @@ def _keeps_priority(order, new):
         and new.reserve == order.terms.reserve
         and (order.waits != "stop" or new.stop_price == order.terms.stop_price)
         and new.quantity <= order.terms.quantity
-        and new.time_in_force not in ("IOC", "FOK")
+        and (order.waits == "stop" or new.time_in_force not in ("IOC", "FOK"))
     )
 
 
@@ -212,7 +212,7 @@ def _grounds_to_refuse_replace(ledger, order, new):
     if not (
         new.stop_price if order.waits == "stop" else new.stop_price in (0, order.terms.stop_price)
     ):
-        codes |= entry.BAD_TERMS
+        codes |= {"TOO_LATE", *entry.BAD_TERMS}
     if order.children:
         codes |= {"CHILDREN_OUT", "PENDING"} if order.cancel_codes else {"CHILDREN_OUT"}
     if new.quantity <= order.filled + order.busted or _keeps_priority(order, new):
@@ -257,7 +257,7 @@ def on_replace(ledger, command):
         order.loose = left
     if not keeps:
         _receive(ledger, order, is_stop=order.waits == "stop")
-    terms = {"previous_id": old.cl_ord_id, "quantity": new.quantity, "price": order.terms.price}
+    terms = {"previous_id": old.cl_ord_id, "quantity": new.quantity, "price": new.price}
     terms |= {"cum_quantity": order.filled, "cum_notional": order.notional}
     ledger.expect("7.6", e.Replaced, order, kept_priority=keeps, **terms, **ranges.fields(order))
     if not stays:

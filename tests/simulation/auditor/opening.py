@@ -1,5 +1,6 @@
 """12.1 to 12.8: a series' opening auction."""
 
+import math
 from dataclasses import dataclass
 
 from service.engine import events as e
@@ -68,14 +69,16 @@ def work(ledger):
     best = opening_price.best_price(ledger, symbol, orders, low, high)
     price = best and tightest(BUY, tightest(SELL, best, low), high)
     holds_a_price = not (low and high and low > high)
+    if best and not holds_a_price:
+        ledger.saw("opening range holds no price")
+        price = {math.inf: high, -math.inf: low}.get(best, best)
     if best and (price != best or not holds_a_price) and opening.imbalances < IMBALANCES:
         _publish_imbalance(ledger, symbol, orders, price)
         return True
     paired = min(interest(orders, price)) if price and holds_a_price else 0
-    price = price if paired else None
     ledger.saw("opened with a trade" if paired else "opened with no trade")
     ledger.saw("opened at the end of its range", paired and price != best)
-    terms = {"price": price or 0, "quantity": paired, "low": low or 0, "high": high or 0}
+    terms = {"price": price if paired else 0, "quantity": paired, "low": low or 0, "high": high or 0}
     terms |= {"symbol": symbol, "imbalances": opening.imbalances, "nbbo": ledger.nbbo(symbol)}
     ledger.tape.take("12.5 and 12.6", e.Opened, 0, **terms)
     del ledger.unopened[symbol]
@@ -88,7 +91,7 @@ def _publish_imbalance(ledger, symbol, orders, price):
     opening, (buys, sells) = ledger.unopened[symbol], interest(orders, price)
     opening.imbalances, opening.pausing = opening.imbalances + 1, True
     terms = {"symbol": symbol, "price": price, "quantity": min(buys, sells)}
-    terms |= {"side": (buys > sells) - (buys < sells), "surplus": abs(buys - sells)}
+    terms |= {"side": BUY if buys >= sells else SELL, "surplus": abs(buys - sells)}
     nbbo = ledger.nbbo(symbol)
     ledger.tape.take("12.6", e.Imbalance, 0, nbbo=nbbo, number=opening.imbalances, **terms)
     ledger.saw(f"imbalance {opening.imbalances}")
@@ -135,12 +138,14 @@ def _place_balances(ledger, balances, price, traded):
     marketable = [order for order in balances if _is_marketable(ledger, order, balances, price)]
     locked = [o for o in marketable if o.children or (o.has(ISO) and ledger.locked_by(o))]
     again = [order for order in marketable if order not in locked]
-    for order in again:
-        order.loose = order.size
+    for order in marketable:
+        order.loose += order.resting
         ledger.lift(order, order.resting)
-    for order in balances:
-        if order.waits and order not in marketable:
-            ledger.rest("12.8", order)
+    joining = [order for order in balances if order.waits and order not in marketable]
+    for order in joining:
+        ledger.place(order)
+    for order in joining:
+        ledger.expect("12.8", e.Rested, order, quantity=order.resting, price=order.terms.price)
     reserve.refill(ledger, (order for order in traded if order not in marketable + ending))
     for order in ending:
         members.withdraw(ledger, "12.3", order, {"OPENING_END"})

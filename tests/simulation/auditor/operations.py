@@ -1,6 +1,7 @@
 """Away quotes, the operator, the calendar and restarts."""
 
-from tests.simulation.auditor import locks, opening, reopening, walk
+from service.engine import events as e
+from tests.simulation.auditor import complex_opening, locks, opening, reopening, walk
 from tests.simulation.auditor.ledger import (
     ADD_LIQUIDITY,
     BUY,
@@ -81,7 +82,7 @@ def on_kill(ledger, command):
     _switch(ledger.killed, command.firm, command.killed)
     if not command.killed:
         ledger.risk.lift(command.firm)
-    withdraw_all(ledger, "9.5", lambda o: ledger.firm(o.terms) in ledger.killed and {"OPERATOR"})
+    _cancel_firms(ledger, "9.5", ledger.killed)
 
 
 def on_set_risk_limits(ledger, command):
@@ -93,8 +94,17 @@ def on_count_orders(ledger, command):
 
 
 def enforce_risk_limits(ledger):
-    if firms := ledger.risk.cancelled:
-        withdraw_all(ledger, "9.10", lambda o: ledger.firm(o.terms) in firms and {"OPERATOR"})
+    announced = bool(ledger.risk.unannounced)
+    while ledger.risk.unannounced:
+        order, firms, cancels = ledger.risk.unannounced.pop(0)
+        ledger.expect("9.10", e.LimitPassed, order, cancels=cancels)
+        if cancels:
+            _cancel_firms(ledger, "9.10", firms)
+    return announced
+
+
+def _cancel_firms(ledger, rule, firms):
+    withdraw_all(ledger, rule, lambda order: ledger.firm(order.terms) in firms and {"OPERATOR"})
 
 
 def on_pause_legging(ledger, command):
@@ -147,6 +157,7 @@ def on_start(ledger, command):
         for name, levels in ledger.price_levels.items()
         if before[name].price_levels == after[name].price_levels
     }
+    ledger.risk.restart(rules)
     is_new_day = command.date > ledger.date
     ledger.rules, ledger.classes, ledger.date = rules, after, command.date
     ledger.paused = False
@@ -157,7 +168,6 @@ def on_start(ledger, command):
     ledger.shown.clear()
     ledger.timers.clear()
     ledger.last_sale.clear()
-    ledger.risk.counted.clear()
     ledger.recount_markets()
 
     def reasons(order):
@@ -173,6 +183,7 @@ def on_start(ledger, command):
     withdraw_all(ledger, "5.9 and 8.4", reasons)
     reopening.forget_empty(ledger)
     opening.begin(ledger, list(ledger.unopened))
+    complex_opening.restart(ledger)
     begin = reopening.reopen if is_new_day else reopening.await_quotes
     begin(ledger, reopening.series_in_use(ledger))
     # They all fall due together, and no rule says in what sequence.

@@ -4,8 +4,8 @@ from service.engine import events as e
 
 
 def refill(ledger, traded):
-    """Once the other order has finished with these. They keep their sequence."""
-    for order in sorted(set(traded), key=lambda order: order.time):
+    """Once the other order has finished with these. They go in the order of their fills."""
+    for order in dict.fromkeys(traded):
         if order.resting and order.hidden:
             _refill(ledger, order)
 
@@ -21,8 +21,8 @@ def _refill(ledger, order):
         return
     larger = {size for size in sizes if size > order.shown}
     hidden = order.resting - getattr(ledger.tape.peek(), "quantity", 0)
-    event = ledger.expect("13.6", e.Refilled, order, quantity=larger, hidden=hidden)
     ledger.saw("refilled after a trade" if order.shown else "refilled when used up")
-    ledger.saw("random refill", event.quantity != min(terms.shown, order.resting))
     order.hidden, order.time = hidden, next(ledger.clock)
+    ledger.expect("13.6", e.Refilled, order, quantity=larger, hidden=hidden)
+    ledger.saw("random refill", order.shown != min(terms.shown, order.resting))
     ledger.books[order.symbol, order.side][order.terms.price].sort(key=lambda each: each.time)

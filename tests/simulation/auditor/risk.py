@@ -2,7 +2,10 @@
 
 from collections import defaultdict
 
-from service.engine import events as e
+
+
+def _configured(rules, firm):
+    return next((group for group in rules.risk_groups if firm in group.firms), None)
 
 
 class Risk:
@@ -11,14 +14,20 @@ class Risk:
         self.own_limits = {}  # by firm: the operator's, in place of its group's
         self.counts_orders = True
         self.counted = defaultdict(list)  # by group and kind: (when, how many)
+        self.unannounced = []  # (order, firms, whether it cancels), until the request is done
         self.blocked = set()  # firms
         self.cancelled = set()  # those of them that passed a limit that cancels
 
     def group_of(self, firm):
-        groups = (group for group in self.ledger.rules.risk_groups if firm in group.firms)
-        group = next(groups, None)
+        group = _configured(self.ledger.rules, firm)
         firms, limits = (group.firms, group.limits) if group else ((firm,), ())
         return firms, self.own_limits.get(firm, limits)
+
+    def restart(self, rules):
+        self.counted.clear()
+        for firm in list(self.own_limits):
+            if _configured(self.ledger.rules, firm) != _configured(rules, firm):
+                del self.own_limits[firm]
 
     def start_afresh(self, firm):
         firms, _ = self.group_of(firm)
@@ -59,7 +68,7 @@ class Risk:
             ledger.saw("risk interval rolled", sum(n for _, n in counted) > limits[0].most)
             return
         cancels = any(limit.cancels for limit in passed)
-        ledger.tape.take("9.10", e.LimitPassed, order.id, cancels=cancels)
+        self.unannounced.append((order, firms, cancels))
         ledger.saw(f"risk limit on {kind}")
         ledger.saw("risk limit cancels" if cancels else "risk limit only blocks")
         ledger.saw("risk limit of a group", len(firms) > 1)

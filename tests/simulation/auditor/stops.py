@@ -31,7 +31,7 @@ def trigger(ledger):
 
 def due(ledger):
     triggered = [order for order in ledger.queued("triggered") if ledger.trades(order.symbol)]
-    return sorted(triggered, key=lambda order: order.turn)
+    return [] if ledger.paused else sorted(triggered, key=lambda order: order.turn)
 
 
 def work(ledger):
