@@ -42,6 +42,7 @@ def _settle(ledger):
     complex_orders.begin_afresh(ledger)
     while any(each.wake(ledger) for each in WAITING):
         reopening.look(ledger)
+    ledger.opening_strategies.clear()
     if ledger.tape.next_is(e.LimitPassed) and operations.enforce_risk_limits(ledger):
         _settle(ledger)
 

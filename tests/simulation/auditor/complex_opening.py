@@ -1,36 +1,21 @@
 """12.9: complex orders that wait for their legs to open."""
 
-from tests.simulation.auditor import complex_orders, members
+from service.engine import events as e
+from tests.simulation.auditor import complex_orders
 from tests.simulation.auditor.strategies import strategy_of
 from tests.simulation.auditor.tape import require
 
 
-def _waiting(ledger, strategy):
-    return [order for order in ledger.queued("opening") if strategy_of(order) == strategy]
-
-
-def restart(ledger):
-    ledger.unopened_strategies = {strategy_of(o) for o in ledger.queued("opening") if o.legs}
-
-
-def _is_due(ledger, strategy):
-    if strategy not in ledger.unopened_strategies or strategy in ledger.waiting:
+def _is_due(ledger, order):
+    if not order.legs or order.waits != "opening" or strategy_of(order) in ledger.waiting:
         return False
-    return not ledger.paused and all(ledger.trades(leg[0]) for book in strategy for leg in book)
+    return not ledger.paused and all(map(ledger.trades, order.series))
 
 
-def _next_strategy(ledger):
-    event = ledger.tape.peek()
-    order = ledger.orders.get(event.order_id) if event else None
-    return strategy_of(order) if order else None
-
-
-def wake(ledger):
-    strategy = _next_strategy(ledger)
-    if not _is_due(ledger, strategy):
-        return False
-    orders = _waiting(ledger, strategy)
-    ledger.saw("strategy opened", bool(orders))
+def _open(ledger, strategy):
+    orders = [order for order in ledger.queued("opening") if strategy_of(order) == strategy]
+    ledger.saw("strategy opened")
+    ledger.opening_strategies.add(strategy)
     for order in orders:
         if order.terms.price is not None:
             ledger.rest("12.9", order)
@@ -39,18 +24,29 @@ def wake(ledger):
             ledger.saw("complex market order at an opening")
             order.waits = ""
             complex_orders.arrive(ledger, order)
-    while _next_strategy(ledger) == strategy and complex_orders.wake(ledger):
-        ledger.saw("complex trade at an opening")
-    ledger.unopened_strategies.remove(strategy)
-    for order in orders:
-        if order.resting and order.terms.time_in_force == "OPG":
-            members.withdraw(ledger, "12.9", order, {"OPENING_END"})
-    return True
+
+
+def _is_left_over(order):
+    return order.legs and order.resting and order.terms.time_in_force == "OPG"
+
+
+def wake(ledger):
+    """Between its first step and its last, the book trades as at any other time."""
+    event = ledger.tape.peek()
+    if not (order := event and ledger.orders.get(event.order_id)):
+        return False
+    if _is_due(ledger, order):
+        _open(ledger, strategy_of(order))
+        return True
+    if _is_left_over(order) and type(event) is e.Cancelled and event.code == "OPENING_END":
+        step = complex_orders.next_step(ledger, order)
+        require(not step, f"rule 12.9 has {order} take {step} before it is cancelled")
+        ledger.saw("opening-only complex order cancelled")
+        ledger.cancel("12.9", order, "OPENING_END")
+        return True
+    return False
 
 
 def require_quiet(ledger):
-    """A strategy whose waiting orders have all been cancelled opens with no event."""
-    for strategy in [each for each in ledger.unopened_strategies if _is_due(ledger, each)]:
-        orders = _waiting(ledger, strategy)
-        require(not orders, f"rule 12.9 ends the wait of {orders}")
-        ledger.unopened_strategies.remove(strategy)
+    late = [o for o in ledger.orders.values() if o.legs and (_is_due(ledger, o) or _is_left_over(o))]
+    require(not late, f"rule 12.9 should have opened or ended {late}")

@@ -39,8 +39,13 @@ def arrive(ledger, order):
 
 
 def _refill(ledger):
-    reserve.refill(ledger, ledger.legged_against)
-    ledger.legged_against.clear()
+    """The engine chooses among the legs."""
+    traded, ledger.legged_against = ledger.legged_against, []
+    while traded:
+        event = ledger.tape.peek()
+        symbol = next((o for o in traded if event and o.id == event.order_id), traded[0]).symbol
+        reserve.refill(ledger, (order for order in traded if order.symbol == symbol))
+        traded = [order for order in traded if order.symbol != symbol]
 
 
 def _act(ledger, order, step):
@@ -92,7 +97,8 @@ def _cross(ledger, order, step):
     ledger.saw("complex order passed over", passed)
     ledger.saw("traded at the nearest net price", step.cost != -most(contra))
     ledger.saw("complex book uncrossed" if order.resting else "complex against complex")
-    opens = strategies.strategy_of(order) in ledger.unopened_strategies
+    opens = strategies.strategy_of(order) in ledger.opening_strategies
+    ledger.saw("complex trade at an opening", opens)
     taker, maker = ("complex_opening",) * 2 if opens else ROLES
     ours = _fill(ledger, order, units, step.cost, None, role=taker, contra_id=contra.id)
     theirs = _fill(ledger, contra, units, -step.cost, None, role=maker, contra_id=order.id)
@@ -158,11 +164,15 @@ def _legging(ledger, order):
     return None if waits else step
 
 
+def next_step(ledger, order):
+    return _uncrossing(ledger, order) or _legging(ledger, order)
+
+
 def wake(ledger):
     """If the next event has a resting order act, checks its right to and its turn."""
     event = ledger.tape.peek()
     order = ledger.complex.get(event.order_id) if event else None
-    step = order and (_uncrossing(ledger, order) or _legging(ledger, order))
+    step = order and next_step(ledger, order)
     if not step:
         return False
     if not step.contra:

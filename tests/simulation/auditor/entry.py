@@ -83,7 +83,8 @@ def must_wait(ledger, terms):
     """12.2."""
     series = [leg.symbol for leg in terms.legs] or [terms.symbol]
     book = frozenset((leg.symbol, terms.side * leg.side, leg.ratio) for leg in terms.legs)
-    return not all(map(ledger.trades, series)) or any(book in strategy for strategy in ledger.unopened_strategies)
+    ahead = ledger.queued("opening") if book else ()
+    return not all(map(ledger.trades, series)) or any(book in (o.book, o.contra_book) for o in ahead)
 
 
 def _of_state(ledger, terms):

@@ -129,7 +129,7 @@ def _ahead(ledger, auction, price):
     ledger.saw("Customer ahead of an exposed order", bool(customers))
     ledger.saw("earlier order ahead of an exposed one", bool(earlier))
     first = customers + earlier
-    if hiding := [order for order in first if order.hidden and order.is_customer]:
+    if hiding := [order for order in customers if order.hidden]:
         ledger.saw("hidden size ahead of an exposed order")
         return line, [
             o

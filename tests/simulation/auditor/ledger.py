@@ -156,7 +156,7 @@ class Ledger:
         self.is_open, self.paused = True, False
         self.off_hours = "closed"
         self.unopened = {}  # by series: its opening auction
-        self.unopened_strategies = set()  # in which an order has had to wait
+        self.opening_strategies = set()  # until waiting interest has settled
         self.last_sale, self.sales = {}, []  # by series; and (series, price) in this request
         self.legged_against = []  # by the complex order that is trading, and not yet refilled
         self.risk = Risk(self)
@@ -319,8 +319,6 @@ class Ledger:
         self.expect(rule, e.Queued, order, quantity=order.loose, why=why)
         order.waits, order.time = why, next(self.clock)
         order.hide(order.loose)
-        if order.legs:
-            self.unopened_strategies.add(frozenset((order.book, order.contra_book)))
 
     def rest(self, rule, order):
         self.expect(rule, e.Rested, order, quantity=order.loose, price=order.terms.price)
@@ -329,7 +327,8 @@ class Ledger:
     def place(self, order):
         price = order.terms.price
         if order.resting:
-            order.hidden += order.loose if order.terms.reserve else 0
+            room = order.terms.reserve.shown - order.shown if order.terms.reserve else order.loose
+            order.hidden += max(0, order.loose - max(0, room))
         else:
             if not order.waits:
                 order.time = next(self.clock)

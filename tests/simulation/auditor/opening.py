@@ -1,6 +1,5 @@
 """12.1 to 12.8: a series' opening auction."""
 
-import math
 from dataclasses import dataclass
 
 from service.engine import events as e
@@ -71,7 +70,8 @@ def work(ledger):
     holds_a_price = not (low and high and low > high)
     if best and not holds_a_price:
         ledger.saw("opening range holds no price")
-        price = {math.inf: high, -math.inf: low}.get(best, best)
+        # No price is nearest to an empty range, so the engine may name either end, or the best.
+        price = event.price if event.price in (best, low, high) else low
     if best and (price != best or not holds_a_price) and opening.imbalances < IMBALANCES:
         _publish_imbalance(ledger, symbol, orders, price)
         return True
@@ -83,7 +83,8 @@ def work(ledger):
     ledger.tape.take("12.5 and 12.6", e.Opened, 0, **terms)
     del ledger.unopened[symbol]
     traded = _trade(ledger, symbol, orders, price, paired) if paired else ()
-    _place_balances(ledger, [order for order in orders if order.size], price, traded)
+    balances = [order for order in orders if order.size]
+    _place_balances(ledger, balances, price if holds_a_price else None, traded)
     return True
 
 
@@ -91,7 +92,7 @@ def _publish_imbalance(ledger, symbol, orders, price):
     opening, (buys, sells) = ledger.unopened[symbol], interest(orders, price)
     opening.imbalances, opening.pausing = opening.imbalances + 1, True
     terms = {"symbol": symbol, "price": price, "quantity": min(buys, sells)}
-    terms |= {"side": BUY if buys >= sells else SELL, "surplus": abs(buys - sells)}
+    terms |= {"side": (buys > sells) - (buys < sells) or {BUY, SELL}, "surplus": abs(buys - sells)}
     nbbo = ledger.nbbo(symbol)
     ledger.tape.take("12.6", e.Imbalance, 0, nbbo=nbbo, number=opening.imbalances, **terms)
     ledger.saw(f"imbalance {opening.imbalances}")

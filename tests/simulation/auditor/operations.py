@@ -1,7 +1,7 @@
 """Away quotes, the operator, the calendar and restarts."""
 
 from service.engine import events as e
-from tests.simulation.auditor import complex_opening, locks, opening, reopening, walk
+from tests.simulation.auditor import locks, opening, reopening, walk
 from tests.simulation.auditor.ledger import (
     ADD_LIQUIDITY,
     BUY,
@@ -183,7 +183,6 @@ def on_start(ledger, command):
     withdraw_all(ledger, "5.9 and 8.4", reasons)
     reopening.forget_empty(ledger)
     opening.begin(ledger, list(ledger.unopened))
-    complex_opening.restart(ledger)
     begin = reopening.reopen if is_new_day else reopening.await_quotes
     begin(ledger, reopening.series_in_use(ledger))
     # They all fall due together, and no rule says in what sequence.

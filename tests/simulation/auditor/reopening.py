@@ -18,10 +18,11 @@ def series_in_use(ledger):
 
 
 def reopen(ledger, series):
-    if ledger.rules.opening_auction:
-        opening.begin(ledger, series)
-    else:
-        ledger.unreviewed |= {symbol for symbol in series if _resting(ledger, symbol)}
+    # An opening that was called for still takes place if a restart has turned the auction off.
+    owed = ledger.unopened.keys() | {order.symbol for order in ledger.queued("opening")}
+    auctioned = series if ledger.rules.opening_auction else series & owed
+    opening.begin(ledger, auctioned)
+    ledger.unreviewed |= {symbol for symbol in series - auctioned if _resting(ledger, symbol)}
     await_quotes(ledger, series)
 
 

@@ -35,7 +35,9 @@ def due(ledger):
 
 
 def work(ledger):
-    if not ledger.tape.next_is(e.Released) or not (line := due(ledger)):
+    named = ledger.tape.next_is(e.Released) and ledger.orders.get(ledger.tape.peek().order_id)
+    line = [order for order in due(ledger) if named and order.symbol == named.symbol]
+    if not line:
         return False
     ledger.saw("stops took turns", len(line) > 1)
     ranges.release(ledger, "13.3", line[0], "stop")
