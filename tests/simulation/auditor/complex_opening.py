@@ -1,7 +1,7 @@
 """12.9: complex orders that wait for their legs to open."""
 
 from service.engine import events as e
-from tests.simulation.auditor import complex_orders
+from tests.simulation.auditor import complex_orders, members
 from tests.simulation.auditor.strategies import strategy_of
 from tests.simulation.auditor.tape import require
 
@@ -15,7 +15,7 @@ def _is_due(ledger, order):
 def _open(ledger, strategy):
     orders = [order for order in ledger.queued("opening") if strategy_of(order) == strategy]
     ledger.saw("strategy opened")
-    ledger.opening_strategies.add(strategy)
+    ledger.opening_strategies[strategy] = False
     for order in orders:
         if order.terms.price is not None:
             ledger.rest("12.9", order)
@@ -23,7 +23,7 @@ def _open(ledger, strategy):
         if order.terms.price is None:
             ledger.saw("complex market order at an opening")
             order.waits = ""
-            complex_orders.arrive(ledger, order)
+            members.arrive(ledger, order)
 
 
 def _is_left_over(order):
@@ -48,5 +48,7 @@ def wake(ledger):
 
 
 def require_quiet(ledger):
-    late = [o for o in ledger.orders.values() if o.legs and (_is_due(ledger, o) or _is_left_over(o))]
+    late = [
+        o for o in ledger.orders.values() if o.legs and (_is_due(ledger, o) or _is_left_over(o))
+    ]
     require(not late, f"rule 12.9 should have opened or ended {late}")

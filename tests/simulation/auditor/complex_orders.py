@@ -6,8 +6,6 @@ from tests.simulation.auditor.ledger import ALL_OR_NONE, QUOTE
 from tests.simulation.auditor.strategies import Depth, most, priority
 from tests.simulation.auditor.tape import require
 
-ROLES = ("complex_taker", "complex_maker")
-
 
 def _contras(ledger, order):
     return [each for each in ledger.complex.values() if each.book == order.contra_book]
@@ -49,6 +47,8 @@ def _refill(ledger):
 
 
 def _act(ledger, order, step):
+    for strategy in ledger.opening_strategies:
+        ledger.opening_strategies[strategy] |= order.book not in strategy
     if step.contra:
         _cross(ledger, step.taker, step)
     elif not step.units:
@@ -91,15 +91,24 @@ def _reduce(ledger, order, units):
     ledger.close_if_filled(order)
 
 
+def _roles(ledger, order):
+    """No rule says whether a trade that another strategy's has freed is part of the opening."""
+    interrupted = ledger.opening_strategies.get(strategies.strategy_of(order))
+    if interrupted is None or (
+        interrupted and getattr(ledger.tape.peek(), "role", "") != "complex_opening"
+    ):
+        return "complex_taker", "complex_maker"
+    ledger.saw("complex trade at an opening")
+    return "complex_opening", "complex_opening"
+
+
 def _cross(ledger, order, step):
     contra, units = step.contra, step.units
     passed = any(priority(each) < priority(contra) for each in _contras(ledger, order))
     ledger.saw("complex order passed over", passed)
     ledger.saw("traded at the nearest net price", step.cost != -most(contra))
     ledger.saw("complex book uncrossed" if order.resting else "complex against complex")
-    opens = strategies.strategy_of(order) in ledger.opening_strategies
-    ledger.saw("complex trade at an opening", opens)
-    taker, maker = ("complex_opening",) * 2 if opens else ROLES
+    taker, maker = _roles(ledger, order)
     ours = _fill(ledger, order, units, step.cost, None, role=taker, contra_id=contra.id)
     theirs = _fill(ledger, contra, units, -step.cost, None, role=maker, contra_id=order.id)
     require(ours == theirs, f"the two orders were told of different legs: {ours} and {theirs}")

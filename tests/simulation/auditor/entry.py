@@ -63,7 +63,7 @@ def of_terms(ledger, terms):
     return of_size(ledger, terms.quantity) | (BAD_TERMS if any(faults) else set())
 
 
-def _of_order_type(ledger, terms):
+def of_order_type(terms):
     """12.3 and section 13."""
     has, until, shows = terms.instructions, terms.time_in_force, terms.reserve
     is_plain = not (terms.legs or terms.auction_id or has & (ISO | SWEEP))
@@ -84,7 +84,9 @@ def must_wait(ledger, terms):
     series = [leg.symbol for leg in terms.legs] or [terms.symbol]
     book = frozenset((leg.symbol, terms.side * leg.side, leg.ratio) for leg in terms.legs)
     ahead = ledger.queued("opening") if book else ()
-    return not all(map(ledger.trades, series)) or any(book in (o.book, o.contra_book) for o in ahead)
+    return not all(map(ledger.trades, series)) or any(
+        book in (o.book, o.contra_book) for o in ahead
+    )
 
 
 def _of_state(ledger, terms):
@@ -157,10 +159,10 @@ def _of_complex_order(ledger, terms):
 def of_order(ledger, terms):
     codes = _of_ordinary_order(ledger, terms)
     if "UNKNOWN_SERIES" in codes:
-        return codes | _of_order_type(ledger, terms)
+        return codes | of_order_type(terms)
     if terms.stop_price and not terms.legs:
         codes |= of_price(ledger, terms.symbol, terms.stop_price)
-    return codes | _of_order_type(ledger, terms) | _of_state(ledger, terms)
+    return codes | of_order_type(terms) | _of_state(ledger, terms)
 
 
 def _of_ordinary_order(ledger, terms):

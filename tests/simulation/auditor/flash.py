@@ -131,11 +131,7 @@ def _ahead(ledger, auction, price):
     first = customers + earlier
     if hiding := [order for order in customers if order.hidden]:
         ledger.saw("hidden size ahead of an exposed order")
-        return line, [
-            o
-            for o in line
-            if o.time <= max(each.time for each in hiding) and (by_time or o.is_customer)
-        ]
+        return line, [o for o in line if o.time <= hiding[-1].time] if by_time else hiding
     last = max((order.time for order in first), default=0)
     return first and ([o for o in line if (o.time <= last if by_time else o in first)], [])
 

@@ -156,7 +156,7 @@ class Ledger:
         self.is_open, self.paused = True, False
         self.off_hours = "closed"
         self.unopened = {}  # by series: its opening auction
-        self.opening_strategies = set()  # until waiting interest has settled
+        self.opening_strategies = {}  # in this settling: whether another has traded since
         self.last_sale, self.sales = {}, []  # by series; and (series, price) in this request
         self.legged_against = []  # by the complex order that is trading, and not yet refilled
         self.risk = Risk(self)

@@ -46,8 +46,9 @@ def _accept(ledger, terms):
 
 
 def _receive(ledger, order, is_stop):
-    order.waits = "opening" if entry.must_wait(ledger, order.terms) else ""
-    order.waits = "stop" if is_stop else order.waits
+    order.waits = "stop" if is_stop else ""
+    if not is_stop and entry.must_wait(ledger, order.terms):
+        order.waits = "opening"
     ranges.set_on_receipt(ledger, order)
 
 
@@ -209,6 +210,7 @@ def _grounds_to_refuse_replace(ledger, order, new):
         return {"TOO_LATE", "UNKNOWN_ORDER"}
     # A stop that has been triggered is an ordinary order.
     codes = entry.of_order(ledger, new if order.waits == "stop" else replace(new, stop_price=0))
+    codes |= entry.of_order_type(new)
     if not (
         new.stop_price if order.waits == "stop" else new.stop_price in (0, order.terms.stop_price)
     ):

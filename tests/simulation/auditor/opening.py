@@ -78,7 +78,12 @@ def work(ledger):
     paired = min(interest(orders, price)) if price and holds_a_price else 0
     ledger.saw("opened with a trade" if paired else "opened with no trade")
     ledger.saw("opened at the end of its range", paired and price != best)
-    terms = {"price": price if paired else 0, "quantity": paired, "low": low or 0, "high": high or 0}
+    terms = {
+        "price": price if paired else 0,
+        "quantity": paired,
+        "low": low or 0,
+        "high": high or 0,
+    }
     terms |= {"symbol": symbol, "imbalances": opening.imbalances, "nbbo": ledger.nbbo(symbol)}
     ledger.tape.take("12.5 and 12.6", e.Opened, 0, **terms)
     del ledger.unopened[symbol]

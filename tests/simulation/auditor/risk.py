@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 
-
 def _configured(rules, firm):
     return next((group for group in rules.risk_groups if firm in group.firms), None)
 
