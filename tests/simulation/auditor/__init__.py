@@ -103,19 +103,19 @@ class Auditor:
         HANDLERS[type(command)](ledger, command)
         _work(ledger)
         ledger.tape.close()
-        left = [due for each in WORK for due in each.due(ledger)]
-        excused = len(events) >= STEP or (self.behind and type(command) is not c.Continue)
-        require(
-            excused or not left or type(command) is c.Start,
-            f"rule 12.10 leaves no work undone, but {left} waits",
-        )
-        self.behind = bool(left)
         for each in (reopening, locks, flash):
             each.require_quiet(ledger)
-        if type(command) is not c.Start:  # no away price is known yet, so nothing may leg in
+        if type(command) is not c.Start:  # no away price is known yet, so nothing legs in or opens
             complex_orders.require_quiet(ledger)
             complex_opening.require_quiet(ledger)
+            self._require_work_done(command, events)
         self.watch.check(events)
+
+    def _require_work_done(self, command, events):
+        left = [due for each in WORK for due in each.due(self.ledger)]
+        excused = len(events) >= STEP or (self.behind and type(command) is not c.Continue)
+        require(excused or not left, f"rule 12.10 does not let {left} wait")
+        self.behind = bool(left)
 
     def open_orders(self):
         """By id: filled, resting and the ATR limit."""

@@ -27,3 +27,4 @@ def on_allocate(ledger, command):
     terms = {"exec_id": fill.exec_id, "quantity": fill.quantity, "price": fill.price}
     terms |= {"allocation_id": command.allocation_id, "parts": len(command.parts)}
     ledger.expect("14.2", e.Allocated, ledger.ever[command.order_id], **terms)
+    ledger.saw("fill allocated")
