@@ -7,18 +7,27 @@ call for, and requires exactly that: so it objects both to a wrong event and to 
 import heapq
 
 from service.engine import commands as c
+from service.engine import events as e
 from tests.simulation.auditor import (
+    after_trade,
+    complex_opening,
     complex_orders,
     flash,
     locks,
     members,
+    opening,
     operations,
     reopening,
     routing,
+    stops,
 )
 from tests.simulation.auditor.invariants import Watch
 from tests.simulation.auditor.ledger import Ledger
 from tests.simulation.auditor.tape import Tape, require
+
+STEP = 500  # events, after which 12.10 lets the rest wait
+WAITING = (reopening, locks, complex_opening, complex_orders, flash)
+WORK = (opening, stops)
 
 
 def _on_tick(ledger, tick):
@@ -31,8 +40,21 @@ def _settle(ledger):
     """Waiting interest that can now trade must do so. The engine chooses among series."""
     reopening.look(ledger)
     complex_orders.begin_afresh(ledger)
-    while any(each.wake(ledger) for each in (reopening, locks, complex_orders, flash)):
-        pass
+    while any(each.wake(ledger) for each in WAITING):
+        reopening.look(ledger)
+    ledger.opening_strategies.clear()
+    if ledger.tape.next_is(e.LimitPassed) and operations.enforce_risk_limits(ledger):
+        _settle(ledger)
+
+
+def _work(ledger):
+    """12.10: openings and triggered stops, one at a time. The engine chooses among series."""
+    while True:
+        _settle(ledger)
+        require(not ledger.risk.unannounced, f"rule 9.10 calls for {ledger.risk.unannounced}")
+        stops.trigger(ledger)
+        if not any(each.work(ledger) for each in WORK):
+            return
 
 
 HANDLERS = {
@@ -56,7 +78,12 @@ HANDLERS = {
     c.SetDate: operations.on_set_date,
     c.EndDay: operations.on_end_day,
     c.Start: operations.on_start,
+    c.SetRiskLimits: operations.on_set_risk_limits,
+    c.CountOrders: operations.on_count_orders,
+    c.CorrectTrade: after_trade.on_correct_trade,
+    c.Allocate: after_trade.on_allocate,
     c.Tick: _on_tick,
+    c.Continue: lambda ledger, _: ledger.saw("work continued"),
 }
 
 
@@ -64,6 +91,7 @@ class Auditor:
     def __init__(self):
         self.ledger = Ledger()
         self.watch = Watch(self.ledger)
+        self.behind = False  # work is waiting for its next step
 
     def check(self, command, now_us, events):
         ledger = self.ledger
@@ -73,13 +101,21 @@ class Auditor:
             _on_tick(ledger, c.Tick(now_us))
             require(not ledger.tape.read, "a timer fired without a Tick")
         HANDLERS[type(command)](ledger, command)
-        _settle(ledger)
+        _work(ledger)
         ledger.tape.close()
         for each in (reopening, locks, flash):
             each.require_quiet(ledger)
-        if type(command) is not c.Start:  # no away price is known yet, so nothing may leg in
+        if type(command) is not c.Start:  # no away price is known yet, so nothing legs in or opens
             complex_orders.require_quiet(ledger)
+            complex_opening.require_quiet(ledger)
+            self._require_work_done(command, events)
         self.watch.check(events)
+
+    def _require_work_done(self, command, events):
+        left = [due for each in WORK for due in each.due(self.ledger)]
+        excused = len(events) >= STEP or (self.behind and type(command) is not c.Continue)
+        require(excused or not left, f"rule 12.10 does not let {left} wait")
+        self.behind = bool(left)
 
     def open_orders(self):
         """By id: filled, resting and the ATR limit."""

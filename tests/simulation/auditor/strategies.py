@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from tests.simulation.auditor.ledger import (
     BUY,
-    CUSTOMER,
     LEGS_INSIDE_AWAY,
     QUOTE,
     SELL,
@@ -66,8 +65,9 @@ class Depth:
             by_time = self.ledger.class_rules(symbol).allocation == "price_time"
             book, copy = self.ledger.books[symbol, -side], {}
             for price in sorted(book, reverse=side == SELL):
-                level = [[order.resting, order.terms.capacity == CUSTOMER] for order in book[price]]
-                copy[price] = level if by_time else sorted(level, key=lambda each: not each[1])
+                level = sorted(book[price], key=lambda order: not (by_time or order.is_customer))
+                copy[price] = [[order.shown, order.is_customer] for order in level if order.shown]
+                copy[price] += [[o.hidden, o.is_customer] for o in level if o.hidden]
             self.copies[symbol, side] = copy
         return self.copies[symbol, side]
 
@@ -260,9 +260,16 @@ def _units_to_clear(depth, order):
     return units
 
 
+def _free_contras(depth, order, sizes):
+    """Those that 11.3 does not hold back."""
+    waits = strategy_of(order) in depth.ledger.waiting
+    line = _in_line(sizes, order.contra_book)
+    return [each for each in line if not (waits and each.has(LEGS_INSIDE_AWAY))]
+
+
 def legging(depth, order, used, sizes):
     step = _next_unit(depth, order, used, sizes[order]) if may_leg_in(order) else None
-    contras = _in_line(sizes, order.contra_book)
+    contras = _free_contras(depth, order, sizes)
     if step and step.units and contras and -most(contras[0]) <= step.cost:
         return step._replace(units=min(step.units, _units_to_clear(depth, order) or step.units))
     return step
@@ -274,11 +281,7 @@ def _on_the_complex_book(depth, order, sizes):
         rival = step.taker if step.taker.book == order.book else step.contra
         if most(rival) >= most(order):
             return step
-    waits = strategy_of(order) in depth.ledger.waiting
-    free = (
-        o for o in _in_line(sizes, order.contra_book) if not (waits and o.has(LEGS_INSIDE_AWAY))
-    )
-    crosses = (_cross(depth, order, each, sizes) for each in free)
+    crosses = (_cross(depth, order, each, sizes) for each in _free_contras(depth, order, sizes))
     return next(filter(None, crosses), None)
 
 
