@@ -158,17 +158,24 @@ def _settle(exchange: Exchange) -> None:
     """Lets waiting interest act on every series that moved, until none is moving."""
     if exchange.rates:
         risk.count(exchange)
+    with_stops: dict[str, Series] = {}
     while exchange.disturbed:
         moved: dict[str, Series] = {}
         while exchange.disturbed:
             disturbed, exchange.disturbed = exchange.disturbed, {}
             moved.update(disturbed)
             for symbol in sorted(disturbed):
-                _review(exchange, disturbed[symbol])
+                series = disturbed[symbol]
+                _review(exchange, series)
+                if series.stops is not None:
+                    with_stops[symbol] = series
         if exchange.strategies and not exchange.connecting:
             complex_resting.review(exchange, list(moved.values()))
         if exchange.rates:
             risk.count(exchange)
+    # Last, so that all the stops that one request reaches go oldest first.
+    for series in with_stops.values():
+        stops.review(exchange, series)
 
 
 def _work_off(exchange: Exchange) -> Chore:
@@ -198,7 +205,6 @@ def _review(exchange: Exchange, series: Series) -> None:
     if series.locking:
         locks.review(exchange, series)
     flash.review(exchange, series)
-    stops.review(exchange, series)
 
 
 def _reject(exchange: Exchange, order_id: int, session: str, name: str, why: RefusedError) -> None:

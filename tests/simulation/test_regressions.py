@@ -1,8 +1,11 @@
 """Faults that the simulation found, each in the fewest orders that show it."""
 
+from msgspec.structs import replace
+
 from service.engine import commands, events
 from service.engine.commands import Leg
 from service.engine.model import codes
+from service.engine.model.rules import RiskGroup, RiskLimit
 from tests.support.engine import Rig
 
 A, B = "XYZ301220C00050000", "XYZ301220C00055000"
@@ -60,3 +63,52 @@ def test_the_oldest_auction_takes_a_balance_that_another_auction_leaves():
     younger = rig.sell(9, "1.00")
     rig.away("CBOE")  # the buy takes our one contract, and rests the other nine
     assert (rig.fills(older), rig.fills(younger)) == ([("", 9, "1.00")], [])
+
+
+def test_a_series_that_was_emptied_before_its_opening_is_open_at_once():
+    rig = Rig(opening_auction=True)
+    rig.sell(1, "1.50", stop_price=50)  # keeps the series in use, and takes no part
+    rig.run(commands.Halt("XYZ", True))
+    early = rig.buy(1, "1.00")
+    rig.run(commands.Halt("XYZ", False))  # with no quote, the opening waits
+    rig.run(commands.Halt("XYZ", True))
+    rig.run(commands.Cancel(early, "x"))
+    rig.run(commands.Halt("XYZ", False))
+    assert rig.resting(rig.buy(1, "1.00")) == 1
+
+
+def test_stops_that_a_request_and_the_legging_after_it_reach_go_oldest_first():
+    rig = Rig()
+    rig.sell(1, "1.05", symbol=A)
+    rig.sell(1, "1.10", symbol=A)
+    rig.sell(1, "1.00", symbol=B)
+    rig.away("BATS", offer=(10, "1.00"), symbol=A)
+    stops = [rig.buy(1, "0.50", symbol=A, stop_price=stop) for stop in (110, 105)]
+    rig.buy(1, "2.10", **BOTH)
+    rig.buy(1, "1.05", symbol=A)
+    rig.away("BATS", symbol=A)  # the exposed order takes 1.05, and the complex one 1.10
+    assert [e.order_id for e in rig.events if type(e) is events.Released] == stops
+
+
+def test_returned_quantity_brings_no_hidden_size_into_view():
+    rig = Rig()
+    rig.away("BATS", offer=(1, "1.00"))
+    order = rig.buy(21, "1.00", reserve=commands.Reserve(8))
+    rig.wait(150)  # 1 is routed, and 20 rest with 8 shown
+    rig.away("BATS")
+    rig.sell(5, "1.00")
+    rig.answer("BATS", filled=0)
+    assert (rig.resting(order), rig.exchange.orders[order].shown) == (16, 4)
+
+
+def test_the_operators_risk_limits_outlive_a_change_to_another_group():
+    def orders(most):
+        return (RiskLimit(codes.ORDERS, most, 1000, cancels=False),)
+
+    ours = RiskGroup(("M1",), orders(100))
+    rig = Rig(risk_groups=(ours,))
+    rig.run(commands.SetRiskLimits("M1", orders(1)))
+    rig.rules = replace(rig.rules, risk_groups=(ours, RiskGroup(("M2",), orders(5))))
+    rig.restart()
+    rig.buy(1, "1.00")
+    assert rig.of(rig.buy(1, "1.00"), events.LimitPassed)

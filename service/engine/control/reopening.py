@@ -17,10 +17,13 @@ def reopen(exchange: Exchange, reopened: list[Series]) -> None:
     by_auction: list[Series] = []
     for series in reopened:
         # Orders may have waited since before the auction was turned off.
-        is_auctioned = exchange.rules.opening_auction and series.holds_orders
-        if is_auctioned or series.waiting or series.symbol in exchange.controls.unopened:
+        is_owed = bool(series.waiting) or series.symbol in exchange.controls.unopened
+        if not series.holds_orders:
+            series.opening = None  # all that it was for has since been cancelled
+            exchange.controls.unopened.discard(series.symbol)
+        elif exchange.rules.opening_auction or is_owed:
             by_auction.append(series)
-        elif exchange.markets and series.holds_orders:
+        elif exchange.markets:
             exchange.controls.unreviewed.add(series.symbol)
         exchange.disturb(series)
     opening.begin(exchange, by_auction)

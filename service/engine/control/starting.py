@@ -3,7 +3,7 @@
 from service.engine.commands import Start
 from service.engine.control import calendar, reopening
 from service.engine.model import codes
-from service.engine.model.rules import Controls, Rules
+from service.engine.model.rules import Controls, RiskGroup, Rules
 from service.engine.routing import router
 from service.engine.state.exchange import Chore, Exchange
 from service.engine.state.order import Order
@@ -31,9 +31,17 @@ def controls_under(controls: Controls, rules: Rules) -> Controls:
         controls.unopened,
         controls.off_hours,
         controls.blocked,
-        controls.risk_limits if old.risk_groups == rules.risk_groups else {},
+        {
+            firm: limits
+            for firm, limits in controls.risk_limits.items()
+            if _risk_groups_of(old, firm) == _risk_groups_of(rules, firm)
+        },
         controls.counts_orders,
     )
+
+
+def _risk_groups_of(rules: Rules, firm: str) -> list[RiskGroup]:
+    return [group for group in rules.risk_groups if firm in group.firms]
 
 
 def start(exchange: Exchange, command: Start) -> Chore:

@@ -216,7 +216,8 @@ class Exchange:
         """Sets its size on the book. A reserve order that shrinks loses hidden size first."""
         reserve, shown = order.terms.reserve, size
         if reserve is not None:
-            shown = max(order.shown, reserve.shown) if size > order.resting else order.shown
+            # Only a refill, which takes a new time, may show what was hidden.
+            shown = order.shown + max(0, min(size - order.resting, reserve.shown - order.shown))
         self._place(order, size, max(0, size - shown))
 
     def take(self, order: Order, quantity: int) -> None:
