@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.simulation import release
-from tests.simulation.promises import scene
+from tests.simulation.promises import scene, sight
 from tests.simulation.world import World
 
 LAST_RELEASE = "ca8ea9f"
@@ -41,7 +41,8 @@ def test_it_reads_none_of_the_engines_own_view():
     world.play()
     assert given >= BOOKKEEPING
     assert read >= {"Filled", "price"}
-    assert not read & {*BOOKKEEPING, "nbbo", "reference", "atr_limit", "kept_priority"}
+    assert [kind for kind, fields in sight.FIELDS.items() if "nbbo" in fields] == ["Accepted"]
+    assert not read & {*BOOKKEEPING, "reference", "atr_limit", "kept_priority"}
 
 
 def test_it_objects_to_release_0_1_under_each_of_the_five_promises():

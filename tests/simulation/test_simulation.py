@@ -9,6 +9,7 @@ import pytest
 from msgspec.structs import replace
 
 from service.engine import events
+from tests.simulation.auditor import paths
 from tests.simulation.panel import BreachError
 from tests.simulation.soak import QUICK_SEEDS, play
 from tests.simulation.world import World
@@ -89,6 +90,31 @@ complex trade at a Customer's price
 fill busted; fill corrected; correction not passed on; correction for an ended order
 correction with its child out; order went on after a bust; replaced after a bust
 quote withdrawn while not trading
+trade busted; trade corrected; complex trade busted; fill allocated
+
+closed became pre-open; closed became opening; pre-open became opening; pre-open became halted
+opening became open; opening became halted; open became halted; open became post-close
+halted became opening; halted became open; post-close became closed
+order waited while pre-open; order waited while halted; order waited while opening
+
+opened: nothing crossed; opened: the midpoint; opened: buyers left over; opened: sellers left over
+opened: either side left over; opened: the nearest price in range; imbalance published
+opening waited its whole time; restart in an opening; opening-only balance cancelled
+market order traded at an opening; hidden size traded at an opening; new range after waiting: opening
+
+stop triggered by a trade; stop triggered by our best price; stop triggered by another
+stops triggered together; stop cancelled on arrival; triggered stop waited to trade
+new range after waiting: stop
+
+hidden size at the NBBO; hidden size traded; hidden size traded beside more
+refilled when used up; refilled after a trade; refill varied
+add-liquidity order repriced; add-liquidity order cancelled
+preferred maker against 1; preferred maker against 2; preferred maker off the NBBO
+own order cancelled; own quote cancelled
+
+risk limit passed: orders; risk limit passed: complex_orders; risk limit passed: contracts
+risk limit passed: complex_contracts; risk limit met but not passed; group of firms blocked
+blocked firm refused; blocked firm passed a limit that cancels; risk block lifted
 """
 
 
@@ -98,12 +124,12 @@ def reached():
 
 
 def missed(listed, prefix=""):
-    paths = [path for line in listed.splitlines() if line for path in line.split("; ")]
-    return [path for path in paths if not reached()[prefix + path]]
+    names = [path for line in listed.splitlines() if line for path in line.split("; ")]
+    return [path for path in names if not reached()[prefix + path]]
 
 
 def test_the_engine_keeps_every_rule_on_every_path():
-    assert missed(PATHS) == []
+    assert missed(PATHS + paths.PATHS) == []
 
 
 def test_the_engine_keeps_its_promises_in_every_situation():

@@ -59,5 +59,5 @@ class Promises:
     def at_rest(self, published):
         """The engine has no work in hand, so all that is due must have been done."""
         states.compare(self.scene, published)
-        for judge in (opening, stops, reserve, add_liquidity, risk):
+        for judge in (opening, stops, reserve, add_liquidity, risk, locks):
             judge.at_rest(self.scene)

@@ -13,7 +13,8 @@ def _locked_markets(scene, order):
 def on_rested(scene, order, event):
     if order.legs:
         return
-    if order.limit >= scene.books.cost(*order.line):
+    # An opening's balances are told one by one, so they are judged when all have been.
+    if not order.waits and order.limit >= scene.books.cost(*order.line):
         scene.object(LOCKS, f"{order} locks or crosses our own book")
     if not order.resting:
         scene.locks.pop(order, None)
@@ -97,6 +98,12 @@ def settle(scene):
         if wrong or not standing:
             del scene.locks[order]
     scene.saw("lock across a restart", scene.locks and type(scene.command) is c.Start)
+
+
+def at_rest(scene):
+    for series in filter(scene.calendar.is_trading, scene.published):
+        if -scene.books.cost(series, w.SELL) >= scene.books.cost(series, w.BUY):
+            scene.object(LOCKS, f"our own book in {series} is locked or crossed")
 
 
 HANDLERS = {
