@@ -163,10 +163,112 @@ MUTANTS = {
         ("complex/entry.py", "if side * terms.price < least:", "if False:"),
     ),
     "11.1: reopen with no review": (
-        ("control/reopening.py", "if exchange.markets and series", "if False and series"),
+        ("control/reopening.py", "elif exchange.markets:", "elif False:"),
     ),
     "11.3: leg in before the away quotes come": (
         ("control/reopening.py", "strategy.awaits = timer", "pass"),
+    ),
+    "4.13: look only at the session for a self-trade": (
+        (
+            "matching/matching.py",
+            "exchange.firm_behind(each.terms) == firm",
+            "each.terms.session == order.terms.session",
+        ),
+    ),
+    "9.10: trip a risk limit when it is met": (
+        ("control/risk.py", "rate.total > rate.limit.most", "rate.total >= rate.limit.most"),
+    ),
+    "9.10: never let a count lapse": (
+        ("state/rates.py", "while counts and counts[0][0] <= since_us", "while False"),
+    ),
+    "9.10: count a complex order's units": (
+        ("control/risk.py", "sum([leg.quantity for leg in event.legs])", "event.quantity"),
+    ),
+    "12.4: open against a crossed away market": (
+        ("control/opening.py", " and (offer == NO_PRICE or bid <= offer)", ""),
+    ),
+    "12.5: leave hidden size out of the opening price": (
+        ("control/opening_price.py", "level.size + level.hidden", "level.size"),
+    ),
+    "12.5: open at the lowest balanced price": (
+        (
+            "control/opening_price.py",
+            "low if low > high else self._midpoint(low, high)",
+            "low if _is_price(low) else self._midpoint(low, high)",
+        ),
+    ),
+    "12.6: open outside the range after the last imbalance": (
+        (
+            "control/opening_price.py",
+            "return min(max(self.best, self.low), self.high)",
+            "return self.best if _is_price(self.best) else min(max(self.best, self.low), self.high)",
+        ),
+    ),
+    "12.6: open after two imbalances": (
+        ("control/opening.py", "MAX_IMBALANCES: Final = 3", "MAX_IMBALANCES: Final = 2"),
+    ),
+    "12.7: put the latest order first at an opening": (
+        (
+            "control/opening.py",
+            "    for order in arrived:\n        exchange.take_up(order)\n",
+            "    for order in reversed(arrived):\n        exchange.take_up(order)\n        exchange.stamp(order)\n",
+        ),
+    ),
+    "13.1: trigger a stop only beyond its price": (
+        (
+            "state/stops.py",
+            "bisect_left(self._stops, furthest + 1)",
+            "bisect_left(self._stops, furthest)",
+        ),
+    ),
+    "13.1: trigger a buy stop by our best offer": (
+        (
+            "trading/stops.py",
+            "stops.buys.reached(series.local_best(BUY))",
+            "stops.buys.reached(series.local_best(SELL))",
+        ),
+    ),
+    "13.3: work triggered stops latest first": (
+        (
+            "trading/stops.py",
+            "sorted(reached, key=time_of)",
+            "sorted(reached, key=time_of, reverse=True)",
+        ),
+    ),
+    "13.3: give a triggered stop no range": (
+        ("trading/stops.py", "    atr.set_on_receipt(exchange, order)\n", ""),
+    ),
+    "13.4: show a reserve order whole": (
+        (
+            "state/exchange.py",
+            "self._place(order, size, max(0, size - shown))",
+            "self._place(order, size, 0)",
+        ),
+    ),
+    "13.5: share hidden size by time in every class": (
+        ("matching/allocation.py", "if not in_time_order:", "if False:"),
+    ),
+    "13.6: keep a refilled order's time": (
+        ("matching/reserve.py", "            exchange.stamp(order)\n", ""),
+    ),
+    "13.6: vary a refill by one too many": (
+        ("matching/reserve.py", "(2 * most + 1)", "(2 * most + 2)"),
+    ),
+    "13.7: let an add-liquidity order lock the away best": (
+        ("trading/add_liquidity.py", "if order.has(codes.ISO) else", "if True else"),
+    ),
+    "13.8: give a preferred maker 60% against any number": (
+        ("matching/matching.py", "Final = (60, 40)", "Final = (60, 60)"),
+    ),
+    "13.8: prefer a maker that is off the NBBO": (
+        ("matching/matching.py", " and quote.limit == series.national_best(side)", ""),
+    ),
+    "14.1: leave a corrected trade's notional": (
+        (
+            "trading/busts.py",
+            "command.quantity * command.price - party",
+            "command.quantity * party.price - party",
+        ),
     ),
 }
 # Enough to show that the machinery works: each judge catches these within its first cases.

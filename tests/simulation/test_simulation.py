@@ -100,11 +100,11 @@ order waited while pre-open; order waited while halted; order waited while openi
 opened: nothing crossed; opened: the midpoint; opened: buyers left over; opened: sellers left over
 opened: either side left over; opened: the nearest price in range; imbalance published
 opening waited its whole time; restart in an opening; opening-only balance cancelled
-market order traded at an opening; hidden size traded at an opening; new range after waiting: opening
+market order traded at an opening; hidden size traded at an opening
 
 stop triggered by a trade; stop triggered by our best price; stop triggered by another
 stops triggered together; stop cancelled on arrival; triggered stop waited to trade
-new range after waiting: stop
+new range after waiting: stop; new range after waiting: opening
 
 hidden size at the NBBO; hidden size traded; hidden size traded beside more
 refilled when used up; refilled after a trade; refill varied
