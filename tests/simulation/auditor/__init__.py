@@ -34,6 +34,7 @@ def _on_tick(ledger, tick):
     while ledger.timers and ledger.timers[0][0] <= tick.until_us:
         heapq.heappop(ledger.timers)[2]()
         _settle(ledger)
+        stops.trigger(ledger)  # each timer is a request, however many share a Tick
 
 
 def _settle(ledger):
