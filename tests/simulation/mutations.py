@@ -201,7 +201,7 @@ MUTANTS = {
         (
             "control/opening_price.py",
             "return min(max(self.best, self.low), self.high)",
-            "return self.best if _is_price(self.best) else min(max(self.best, self.low), self.high)",
+            "return self.best if _is_price(self.best) else NO_PRICE",
         ),
     ),
     "12.6: open after two imbalances": (
@@ -210,8 +210,8 @@ MUTANTS = {
     "12.7: put the latest order first at an opening": (
         (
             "control/opening.py",
-            "    for order in arrived:\n        exchange.take_up(order)\n",
-            "    for order in reversed(arrived):\n        exchange.take_up(order)\n        exchange.stamp(order)\n",
+            "arrived:\n        exchange.take_up(order)\n",
+            "reversed(arrived):\n        exchange.take_up(order)\n        exchange.stamp(order)\n",
         ),
     ),
     "13.1: trigger a stop only beyond its price": (
