@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
-from service.engine import events
+from service.engine import commands, events
 from tests.simulation.auditor import paths
 from tests.simulation.panel import BreachError
-from tests.simulation.soak import QUICK_SEEDS, play
+from tests.simulation.soak import QUICK_SEEDS, play, world_of
 from tests.simulation.world import World
 from tests.support.engine import Tampered
 
@@ -140,6 +140,20 @@ def test_the_auditor_imports_only_the_engines_commands_and_events():
     source = "".join(path.read_text() for path in Path(__file__).parent.glob("auditor/*.py"))
     names = re.findall(r"(?:from|import) service(?:\.engine(?:\.| import ))?(\S+)", source)
     assert set(names) == {"commands", "events"}
+
+
+def test_promises_are_kept_when_openings_and_stops_are_worked_in_small_steps():
+    world, sent = world_of(1002, ("promises",)), Counter()
+    send = world.send
+
+    def in_small_steps(command):
+        sent[type(command)] += 1
+        world.engine.exchange.step_size = 40
+        return send(command)
+
+    world.send = in_small_steps
+    world.play()
+    assert sent[commands.Continue] > 10
 
 
 def test_a_seed_plays_the_same_run_again():

@@ -141,8 +141,8 @@ class Calendar:
                 self.waits[order.strategy] = self.scene.now_us + wait_ms * 1000
 
     def settle(self, command):
-        if type(command) is c.EndDay and self.has_auction:
-            self._reopen(self._series_in_use() | self.openings.keys())
+        if type(command) is c.EndDay:
+            self._reopen({*self.openings, *(self._series_in_use() if self.has_auction else ())})
         if type(command) is c.Start:
             holding = {order.symbol for order in self._orders()}
             self.openings = {s: each for s, each in self.openings.items() if s in holding}
