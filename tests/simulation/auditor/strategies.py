@@ -260,16 +260,9 @@ def _units_to_clear(depth, order):
     return units
 
 
-def _free_contras(depth, order, sizes):
-    """Those that 11.3 does not hold back."""
-    waits = strategy_of(order) in depth.ledger.waiting
-    line = _in_line(sizes, order.contra_book)
-    return [each for each in line if not (waits and each.has(LEGS_INSIDE_AWAY))]
-
-
 def legging(depth, order, used, sizes):
     step = _next_unit(depth, order, used, sizes[order]) if may_leg_in(order) else None
-    contras = _free_contras(depth, order, sizes)
+    contras = _in_line(sizes, order.contra_book)
     if step and step.units and contras and -most(contras[0]) <= step.cost:
         return step._replace(units=min(step.units, _units_to_clear(depth, order) or step.units))
     return step
@@ -281,7 +274,11 @@ def _on_the_complex_book(depth, order, sizes):
         rival = step.taker if step.taker.book == order.book else step.contra
         if most(rival) >= most(order):
             return step
-    crosses = (_cross(depth, order, each, sizes) for each in _free_contras(depth, order, sizes))
+    waits = strategy_of(order) in depth.ledger.waiting
+    free = (
+        o for o in _in_line(sizes, order.contra_book) if not (waits and o.has(LEGS_INSIDE_AWAY))
+    )
+    crosses = (_cross(depth, order, each, sizes) for each in free)
     return next(filter(None, crosses), None)
 
 
