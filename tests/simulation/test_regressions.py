@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from service.engine import commands, events
 from service.engine.commands import Leg
 from service.engine.model import codes
-from service.engine.model.rules import RiskGroup, RiskLimit
+from service.engine.model.rules import ClassRules, RiskGroup, RiskLimit
 from tests.support.engine import Rig
 
 A, B = "XYZ301220C00050000", "XYZ301220C00055000"
@@ -112,3 +112,13 @@ def test_the_operators_risk_limits_outlive_a_change_to_another_group():
     rig.restart()
     rig.buy(1, "1.00")
     assert rig.of(rig.buy(1, "1.00"), events.LimitPassed)
+
+
+def test_a_later_orders_hidden_size_does_not_delay_the_complex_book():
+    rig = Rig(classes=[ClassRules("XYZ", allocation=codes.PRICE_TIME)])
+    rig.sell(5, "1.10", symbol=A, reserve=commands.Reserve(2))
+    rig.sell(20, "1.10", symbol=A, capacity=FIRM, reserve=commands.Reserve(1))
+    rig.sell(50, "1.00", symbol=B, capacity=FIRM)
+    rig.sell(10, "2.10", **BOTH)
+    fills = complex_fills(rig, rig.buy(10, "2.10", **BOTH))
+    assert fills == [(codes.LEGGED_IN, 6, 210), (codes.COMPLEX_TAKER, 4, 210)]
