@@ -14,7 +14,8 @@ from tests.simulation.promises.scene import PROMISES
 from tests.simulation.world import COMMANDS_IN_A_RUN, World
 
 # Odd seeds add complex orders, and cost three times as much.
-QUICK_SEEDS = (*range(0, 36, 2), *range(1, 20, 2), *range(1002, 1030, 4), *range(1003, 1016, 4))
+QUICK_SEEDS = (*range(0, 36, 2), *range(1, 20, 2), *range(1002, 1028, 4), *range(1003, 1016, 4))
+QUICK_SEEDS += (1130,)  # it has a rare kind of opening
 
 
 def world_of(seed, auditors=AUDITORS, tally=False):

@@ -144,11 +144,12 @@ def test_the_auditor_imports_only_the_engines_commands_and_events():
 
 def test_promises_are_kept_when_openings_and_stops_are_worked_in_small_steps():
     world, sent = world_of(1002, ("promises",)), Counter()
-    send = world.send
+    send, usual = world.send, world.engine.exchange.step_size
 
     def in_small_steps(command):
         sent[type(command)] += 1
-        world.engine.exchange.step_size = 40
+        is_calendar = isinstance(command, commands.Start | commands.EndDay)
+        world.engine.exchange.step_size = usual if is_calendar else 8
         return send(command)
 
     world.send = in_small_steps
