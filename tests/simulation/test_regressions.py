@@ -122,3 +122,15 @@ def test_a_later_orders_hidden_size_does_not_delay_the_complex_book():
     rig.sell(10, "2.10", **BOTH)
     fills = complex_fills(rig, rig.buy(10, "2.10", **BOTH))
     assert fills == [(codes.LEGGED_IN, 6, 210), (codes.COMPLEX_TAKER, 4, 210)]
+
+
+def test_a_market_sell_opens_at_the_lowest_price_though_another_sell_is_left_there():
+    rig = Rig(opening_auction=True)
+    rig.run(commands.Halt("XYZ", True))
+    buy = rig.buy(10, "0.05")
+    rig.sell(10)
+    rig.sell(10, "0.05")
+    rig.away("BATS", offer=(10, "0.10"))
+    rig.run(commands.Halt("XYZ", False))
+    fills = [(fill.role, fill.quantity, fill.price) for fill in rig.of(buy, events.Filled)]
+    assert fills == [(codes.OPENING, 10, 5)]

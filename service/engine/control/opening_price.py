@@ -62,6 +62,8 @@ class Uncrossing:
             low = max(low, round_for(SELL, self._category, bid_left + 1))
         if offer_left is not None:
             high = min(high, round_for(BUY, self._category, offer_left - 1))
+            if high == NO_PRICE:  # it offers the lowest price, so sellers are left over at any
+                return self._priced(highest_offer, self.low, lowest_bid, self.high)
         return low if low > high else self._midpoint(low, high)
 
     def _priced(self, limit: int, its_bound: int, facing: int, facing_bound: int) -> int:
