@@ -57,7 +57,9 @@ class Auction:
         """With the reason for it. The price may be None, or 0 or infinite for beyond the range."""
         limits = [order.price or 0 for orders in self.orders.values() for order in orders]
         beyond = max(limits, default=0) + LARGEST_INCREMENT
-        prices = [0, *filter(self._is_legal, range(1, beyond + 1)), math.inf]
+        prices = [*filter(self._is_legal, range(1, beyond + 1)), math.inf]
+        if self.size(w.SELL, 0) == self.size(w.SELL, prices[0]):
+            prices.insert(0, 0)  # market orders leave the lower end open
         paired = {price: self.paired(price) for price in prices}
         most = max(paired.values())
         if not most:
