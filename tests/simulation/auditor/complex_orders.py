@@ -1,7 +1,7 @@
 """Section 10, as events: complex orders' trades, on arrival and when the market moves."""
 
 from service.engine import events as e
-from tests.simulation.auditor import strategies, trades
+from tests.simulation.auditor import reserve, strategies, trades
 from tests.simulation.auditor.ledger import ALL_OR_NONE, QUOTE
 from tests.simulation.auditor.strategies import Depth, most, priority
 from tests.simulation.auditor.tape import require
@@ -28,13 +28,27 @@ def arrive(ledger, order):
     while order.loose and (step := next(strategies.plan(ledger, order), None)):
         ledger.saw("better order freed by an arrival", step.taker not in (None, order))
         _act(ledger, order, step)
+    _refill(ledger)
+    order.preferred = {}
     if order.loose:
         too_dear = any(most(order) + most(each) < 0 for each in _contras(ledger, order))
         ledger.saw("complex market order held back", order.terms.price is None and too_dear)
         trades.finish(ledger, order)
 
 
+def _refill(ledger):
+    """The engine chooses among the legs."""
+    traded, ledger.legged_against = ledger.legged_against, []
+    while traded:
+        event = ledger.tape.peek()
+        symbol = next((o for o in traded if event and o.id == event.order_id), traded[0]).symbol
+        reserve.refill(ledger, (order for order in traded if order.symbol == symbol))
+        traded = [order for order in traded if order.symbol != symbol]
+
+
 def _act(ledger, order, step):
+    for strategy in ledger.opening_strategies:
+        ledger.opening_strategies[strategy] |= order.book not in strategy
     if step.contra:
         _cross(ledger, step.taker, step)
     elif not step.units:
@@ -48,6 +62,7 @@ def _act(ledger, order, step):
 def _protect(ledger, order, rule, path):
     ledger.saw(path)
     ledger.saw("PLP: resting order", bool(order.resting))
+    _refill(ledger)
     ledger.cancel(rule, order, "PLP")
 
 
@@ -76,16 +91,26 @@ def _reduce(ledger, order, units):
     ledger.close_if_filled(order)
 
 
+def _roles(ledger, order):
+    """No rule says whether a trade that another strategy's has freed is part of the opening."""
+    interrupted = ledger.opening_strategies.get(strategies.strategy_of(order))
+    if interrupted is None or (
+        interrupted and getattr(ledger.tape.peek(), "role", "") != "complex_opening"
+    ):
+        return "complex_taker", "complex_maker"
+    ledger.saw("complex trade at an opening")
+    return "complex_opening", "complex_opening"
+
+
 def _cross(ledger, order, step):
     contra, units = step.contra, step.units
     passed = any(priority(each) < priority(contra) for each in _contras(ledger, order))
     ledger.saw("complex order passed over", passed)
     ledger.saw("traded at the nearest net price", step.cost != -most(contra))
     ledger.saw("complex book uncrossed" if order.resting else "complex against complex")
-    ours = _fill(ledger, order, units, step.cost, None, role="complex_taker", contra_id=contra.id)
-    theirs = _fill(
-        ledger, contra, units, -step.cost, None, role="complex_maker", contra_id=order.id
-    )
+    taker, maker = _roles(ledger, order)
+    ours = _fill(ledger, order, units, step.cost, None, role=taker, contra_id=contra.id)
+    theirs = _fill(ledger, contra, units, -step.cost, None, role=maker, contra_id=order.id)
     require(ours == theirs, f"the two orders were told of different legs: {ours} and {theirs}")
     bounds = strategies.leg_bounds(Depth(ledger), order, contra)
     bounds = {leg[0]: bound for leg, bound in zip(order.legs, bounds, strict=True)}
@@ -105,13 +130,14 @@ def _leg_in(ledger, order, step):
     for symbol, side, ratio, price, size in sorted(parts, key=lambda part: part[0]):
         nbbo = ledger.nbbo(symbol)
         ledger.saw("leg at its away best", price == ledger.away_best(symbol, -side))
-        shares = trades.allocate(ledger, symbol, -side, price, size, order.terms.quantity * ratio)
-        for other, share in shares.items():
+        level, whole = ledger.books[symbol, -side][price], order.terms.quantity * ratio
+        maker = trades.preferred_at(ledger, order, symbol, price)
+        for other, share in trades.allocate(ledger, level, size, whole, maker=maker):
             ledger.fill(
                 "10.6", other, share, price, nbbo, role="legged_against", contra_id=order.id
             )
-            ledger.lift(other, share)
-            ledger.close_if_filled(other)
+            ledger.use(other, share)
+            ledger.legged_against.append(other)
     strategies.count_levels(ledger, order, order.used, step.unit)
     ledger.saw("resting order legged in" if order.resting else "legged in")
     ledger.saw("unit across two prices", len(parts) > len(order.legs))
@@ -147,11 +173,15 @@ def _legging(ledger, order):
     return None if waits else step
 
 
+def next_step(ledger, order):
+    return _uncrossing(ledger, order) or _legging(ledger, order)
+
+
 def wake(ledger):
     """If the next event has a resting order act, checks its right to and its turn."""
     event = ledger.tape.peek()
     order = ledger.complex.get(event.order_id) if event else None
-    step = order and (_uncrossing(ledger, order) or _legging(ledger, order))
+    step = order and next_step(ledger, order)
     if not step:
         return False
     if not step.contra:
@@ -164,6 +194,8 @@ def wake(ledger):
                 ledger.saw("strategies competed for a leg", due is not None)
                 require(not due or order.time < other.time, f"rule 10.9 puts {other} first")
     _act(ledger, order, step)
+    if ledger.tape.next_is(e.Refilled):
+        _refill(ledger)
     return True
 
 

@@ -10,10 +10,11 @@ def _locked_markets(scene, order):
     return [market for market, cost in displayed.items() if cost <= order.limit]
 
 
-def on_rested(scene, order, _):
+def on_rested(scene, order, event):
     if order.legs:
         return
-    if order.limit >= scene.books.cost(*order.line):
+    # An opening's balances are told one by one, so they are judged when all have been.
+    if not order.waits and order.limit >= scene.books.cost(*order.line):
         scene.object(LOCKS, f"{order} locks or crosses our own book")
     if not order.resting:
         scene.locks.pop(order, None)
@@ -67,6 +68,13 @@ def _is_excused(scene, order, market):
     return scene.saw("lock after an ISO came back", away.just_returned(place))
 
 
+def on_opened(scene, _, event):
+    """What an opening leaves on the book is of our making, however long it has been there."""
+    for side in (w.BUY, w.SELL):
+        for order in scene.books.line((event.symbol, side)):
+            scene.locks[order] = set(_locked_markets(scene, order))
+
+
 def on_left_book(scene, order, event):
     scene.saw("lock routed again", event.why == w.ROUTED_AGAIN)
 
@@ -92,4 +100,15 @@ def settle(scene):
     scene.saw("lock across a restart", scene.locks and type(scene.command) is c.Start)
 
 
-HANDLERS = {"Rested": on_rested, "LeftBook": on_left_book, "Cancelled": on_cancelled}
+def at_rest(scene):
+    for series in filter(scene.calendar.is_trading, scene.published):
+        if -scene.books.cost(series, w.SELL) >= scene.books.cost(series, w.BUY):
+            scene.object(LOCKS, f"our own book in {series} is locked or crossed")
+
+
+HANDLERS = {
+    "Rested": on_rested,
+    "Opened": on_opened,
+    "LeftBook": on_left_book,
+    "Cancelled": on_cancelled,
+}
