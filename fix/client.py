@@ -27,6 +27,7 @@ def lenient_decoder(begin_string: str) -> Decoder:
     """For a peer whose dialect we do not control: refusing its report would lose a fill."""
     dictionary = Dictionary(begin_string)
     dictionary.lenient = True
+    dictionary.types.add("UDB")  # the answer to ISE's kill switch
     if begin_string == FIX42:
         dictionary.borrow("r", FIX44)
     return Decoder(dictionary)

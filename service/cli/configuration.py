@@ -79,6 +79,12 @@ def _what_was_read(config: Config, quotes: int) -> dict[str, str]:
             for each in config.markets
         ),
     }
+    if config.risk:
+        read["Risk limits"] = _some(
+            f"{'+'.join(group.firms)} {each.most} {each.counts} in {each.interval_ms} ms"
+            for group in config.risk
+            for each in group.limits
+        )
     if config.simulator.play:
         read["Quote file"] = f"{config.simulator.play}, quotes {quotes}"
     return read

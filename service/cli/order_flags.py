@@ -115,7 +115,7 @@ def order(
     ] = None,
     replaced: Annotated[
         str | None,
-        Option("--replace", metavar="ID", help="Give the order with this ClOrdID these terms."),
+        Option("--replace", metavar="ID", help="Restate the whole order with this ClOrdID."),
     ] = None,
     allocate: Annotated[
         str | None,

@@ -116,11 +116,13 @@ def _execution(report: Message, markets: Mapping[str, str]) -> tuple[str, str, s
 def _terms(report: Message) -> str:
     side, price = _SIDES.get(report.get(tags.SIDE), "trade"), report.get(tags.PRICE, "the market")
     what = series_of(report)
-    stop = f", stop {report[tags.STOP_PX]}" if tags.STOP_PX in report else ""
+    more = f", stop {report[tags.STOP_PX]}" if tags.STOP_PX in report else ""
+    more += f", showing {report[tags.MAX_FLOOR]}" if tags.MAX_FLOOR in report else ""
+    more += ", for the opening only" if report.get(tags.TIME_IN_FORCE) == "2" else ""
     if tags.MULTI_LEG_REPORTING_TYPE in report:
         what = f"{what}, a leg," if is_leg(report) else f"units of a strategy in {what}"
         price = f"a net of {price}" if tags.PRICE in report else price
-    return f"{side} {report.get(tags.ORDER_QTY)} {what} at {price}{stop}"
+    return f"{side} {report.get(tags.ORDER_QTY)} {what} at {price}{more}"
 
 
 def _flash(notice: Message) -> str:

@@ -195,6 +195,8 @@ def _fields_of(options: Options) -> list[compose.Field]:
     lasts = choice(options.time_in_force or usual, list(_TIMES_IN_FORCE), "--tif")
     if (lasts == "gtd") != (options.expire is not None):
         raise UserError("--tif gtd and --expire DATE go together")
+    if options.show is None and (options.vary is not None or options.refill_each_trade):
+        raise UserError("vary and refill-each-trade are for a reserve order, which needs show")
     letters = {"G": options.all_or_none, "f": options.iso, "h": options.do_not_route}
     letters |= {"6": options.add_liquidity or options.reprice, "1": options.reprice}
     fields: list[compose.Field] = [

@@ -10,6 +10,7 @@ from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.engine.model.order_state import OrderState
 from service.gateway.members import Member
+from service.gateway.reports import PARTY_ROLES
 from service.journal import trades
 from service.sequencer import Sequencer
 from service.system.phases import Lifecycle, Phase
@@ -159,11 +160,20 @@ def _parts(request: Message, terms: NewOrder, fill: Part) -> tuple[Part, ...]:
     )
 
 
+def _parties(entry: Message) -> dict[int, str]:
+    """As FIX 4.4 gives the give-up and the CMTA."""
+    return {
+        PARTY_ROLES[party[tags.NESTED_PARTY_ROLE]]: party[tags.NESTED_PARTY_ID]
+        for party in entry.group(tags.NO_NESTED_PARTY_IDS)
+        if party.get(tags.NESTED_PARTY_ROLE) in PARTY_ROLES and tags.NESTED_PARTY_ID in party
+    }
+
+
 def _memo(kept: dict[int, str], entry: Message, capacity: int) -> str:
     account = {tags.ACCOUNT: entry[tags.ALLOC_ACCOUNT]} if tags.ALLOC_ACCOUNT in entry else {}
-    fields = kept | account | entry.fields
+    fields = kept | account | _parties(entry) | entry.fields
     if tags.EXEC_BROKER not in fields:
-        raise _RejectedError(_UNKNOWN_BROKER, "each part needs ExecBroker (76)")
+        raise _RejectedError(_UNKNOWN_BROKER, "each part needs its give-up, ExecBroker (76)")
     for tag in (*_KEPT, *_CLEARED):
         if len(fields.get(tag, "")) > MAX_ECHO_BYTES:
             raise _RejectedError(_OTHER, f"tag {tag} exceeds {MAX_ECHO_BYTES} bytes")

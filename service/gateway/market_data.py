@@ -19,7 +19,7 @@ from service.engine.model.contract import Contract
 from service.engine.state.series import Series
 from service.gateway.members import Member
 from service.gateway.pacer import has_room
-from service.gateway.prints import NEW, Print, prints_of
+from service.gateway.prints import IMBALANCE, NEW, OPENING_PRICE, Print, prints_of
 from service.gateway.scopes import PartOfClass, asked_about, listed_contract
 from service.gateway.subscriptions import BID, OFFER, TRADE, Subscription, Subscriptions
 from service.gateway.top_of_book import Tops
@@ -266,8 +266,10 @@ def _check(request: Message, held: dict[str, Subscription]) -> None:
     if not 1 <= len(request.group(tags.NO_RELATED_SYM)) <= MAX_SYMBOLS:
         raise RequestRefusedError("0", f"name 1 to {MAX_SYMBOLS} classes or series")
     for entry in request.group(tags.NO_MD_ENTRY_TYPES):
-        if entry[tags.MD_ENTRY_TYPE] not in (BID, OFFER, TRADE):
-            raise RequestRefusedError("8", "MDEntryType (269) must be 0, 1 or 2")
+        if entry[tags.MD_ENTRY_TYPE] not in (BID, OFFER, TRADE, OPENING_PRICE, IMBALANCE):
+            raise RequestRefusedError(
+                "8", "MDEntryType (269) must be 0, 1 or 2, or for imbalances 4 or A"
+            )
 
 
 def _check_depth(request: Message, depth: int) -> None:

@@ -12,6 +12,10 @@ from service.journal.format import Step
 from service.journal.trades import trades_in
 from service.wire.symbology import price_text
 
+# MDEntryType (269)
+OPENING_PRICE: Final = "4"
+IMBALANCE: Final = "A"
+
 # MDUpdateAction (279)
 NEW: Final = "0"
 CHANGE: Final = "1"
@@ -53,18 +57,13 @@ def prints_of(step: Step, exchange: Exchange) -> Iterator[Print]:
                 yield Print(NEW, name, terms.legs[leg.leg].symbol, leg.price, leg.quantity)
 
 
-def imbalance_updates(imbalance: Imbalance, series: str, market: str, version: str) -> list[str]:
-    """FIX 4.2 has no entry for the surplus, so Text (58) gives it in both versions."""
-    is_buy = imbalance.side == codes.BUY
-    where = f"{series}270={price_text(imbalance.price)}\x01"
+def imbalance_entries(imbalance: Imbalance, market: str, version: str) -> list[tuple[str, str]]:
+    """Each type and its figures. FIX 4.2 has no type for the surplus, so Text (58) has it too."""
+    is_buy, price = imbalance.side == codes.BUY, f"270={price_text(imbalance.price)}\x01"
     text = f"IMBALANCE: {imbalance.surplus} more to {'buy' if is_buy else 'sell'}"
-    updates = [
-        f"279=0\x01269=4\x01{where}271={imbalance.quantity}\x01275={market}\x0158={text}\x01"
-    ]
-    if version != FIX42:
-        surplus = f"271={imbalance.surplus}\x01275={market}\x01277={'P' if is_buy else 'Q'}\x01"
-        updates.append(f"279=0\x01269=A\x01{where}{surplus}")
-    return updates
+    paired = f"{price}271={imbalance.quantity}\x01275={market}\x0158={text}\x01"
+    surplus = f"{price}271={imbalance.surplus}\x01275={market}\x01277={'P' if is_buy else 'Q'}\x01"
+    return [(OPENING_PRICE, paired), *([] if version == FIX42 else [(IMBALANCE, surplus)])]
 
 
 def _of_correction(command: CorrectTrade, exchange: Exchange) -> Iterator[Print]:

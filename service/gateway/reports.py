@@ -33,6 +33,8 @@ BUSTED: Final = "H"
 STATUS: Final = "I"
 
 NO_SYMBOL: Final = "[N/A]"
+# What FIX 4.4 says with a party in this role, FIX 4.2 says with this tag.
+PARTY_ROLES: Final = {"1": tags.EXEC_BROKER, "4": tags.CLEARING_FIRM}
 
 _TIMES_IN_FORCE: Final = {name: code for code, name in reading.TIMES_IN_FORCE.items()}
 _ORD_REJ_REASONS: Final = {
@@ -276,6 +278,8 @@ class ReportWriter:
         text = f"432={terms.expire_date:08d}\x01" if terms.expire_date else ""
         if self.is_ise:
             text += f"204={terms.capacity}\x01{_exec_inst(terms.instructions)}"
+        if report.is_allocation and not self.is_42:
+            text += _parties(terms.memo)
         if report.repriced:
             text += f"58=REPRICED: it rests at {price_text(report.repriced)}\x01"
         return text
@@ -298,6 +302,13 @@ class ReportWriter:
 
 def side_text(side: int) -> str:
     return "54=1\x01" if side == codes.BUY else "54=2\x01"
+
+
+def _parties(memo: str) -> str:
+    kept = memo_fields(memo)
+    named = [(role, kept[tag]) for role, tag in PARTY_ROLES.items() if tag in kept]
+    entries = [f"448={name}\x01447=D\x01452={role}\x01" for role, name in named]
+    return f"453={len(entries)}\x01{''.join(entries)}" if entries else ""
 
 
 def _exec_inst(instructions: int) -> str:

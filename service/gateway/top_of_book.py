@@ -7,7 +7,7 @@ from fix import tags
 from service.config.schema import Config
 from service.engine.model import codes
 from service.engine.state.exchange import Exchange
-from service.gateway.prints import NEW, imbalance_updates
+from service.gateway.prints import NEW, imbalance_entries
 from service.gateway.subscriptions import BID, OFFER, TRADE, Subscription
 from service.wire.symbology import contract_of, contract_text, price_text
 
@@ -66,19 +66,20 @@ class Tops:
             series = contract_text(contract_of({tags.SYMBOL: symbol}), session.begin_string)
         top, seen = self._unpack(packed, subscription), self._unpack(before or b"", subscription)
         traded = [each for each in trades if each.action == NEW]
+        told = [] if imbalance is None else imbalance_entries(imbalance, ours, session.begin_string)
         updates: list[str] = []
-        if before is None or (subscription.full_refresh and (top != seen or traded)):
+        if before is None or (subscription.full_refresh and (top != seen or traded or told)):
             entries = [f"269={key[1]}\x01{_figures(quote, key[0])}" for key, quote in top.items()]
             if subscription.full_refresh:
                 entries += [f"269={TRADE}\x01{each.figures(ours)}" for each in traded]
-                trades = [each for each in trades if each.action != NEW]
+                entries += [f"269={kind}\x01{figures}" for kind, figures in told]
+                trades, told = [each for each in trades if each.action != NEW], []
             body = f"262={subscription.id}\x01{series}268={len(entries)}\x01{''.join(entries)}"
             session.send("W", body, now_us, False)
         elif not subscription.full_refresh:
             updates = _updates(seen, top, series)
         updates += [each.update(series, ours) for each in trades]
-        if imbalance is not None:
-            updates += imbalance_updates(imbalance, series, ours, session.begin_string)
+        updates += [f"279=0\x01269={kind}\x01{series}{figures}" for kind, figures in told]
         if updates:
             body = f"262={subscription.id}\x01268={len(updates)}\x01{''.join(updates)}"
             session.send("X", body, now_us, False)

@@ -13,7 +13,7 @@ from service.engine.model.prices import dollars
 from service.history import story_of_waits as waits
 from service.history.rulebook import RULES, Rule, refusal_rule
 from service.history.story_of_waits import Told
-from service.history.wording import describe, price_words, side_word, terms_in
+from service.history.wording import describe, instruction_words, price_words, side_word, terms_in
 from service.journal.format import Step
 
 
@@ -110,6 +110,7 @@ class _Teller:
         self.children_out = 0
         self.has_rested = terms is not None
         self.will_wait = False
+        self.new_terms = ""  # that the last replace changed
 
     def decision(self, step: Step, event: e.AnyEvent) -> Decision:
         self._learn(step.command, event)
@@ -138,6 +139,9 @@ class _Teller:
             self.has_rested = False
         elif isinstance(event, e.Replaced) and isinstance(command, c.Replace):
             legs = (self.terms or command.terms).legs  # fills keep to the legs as first written
+            words = instruction_words(command.terms)
+            is_same = self.terms is None or words == instruction_words(self.terms)
+            self.new_terms = "" if is_same else f" ({', '.join(words) or 'no instructions'})"
             self.terms = structs.replace(command.terms, legs=legs)
             if not event.kept_priority:
                 self.flashed = self.reviewed = self.has_rested = False
@@ -310,7 +314,9 @@ class _Teller:
 
     def _replaced(self, event: e.Replaced) -> Told:
         name = f" by {self.terms.cl_ord_id}" if self.terms else ""
-        head = f"Replaced{name}: now {event.quantity} at {price_words(event.price)}."
+        head = (
+            f"Replaced{name}: now {event.quantity} at {price_words(event.price)}{self.new_terms}."
+        )
         if event.kept_priority:
             return f"{head} It keeps its priority and its range.", "7.6"
         return f"{head} It loses its priority and starts again. {self._range()[0]}", "7.6"

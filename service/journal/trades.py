@@ -34,6 +34,7 @@ class Trade:
     child_id: str = ""
     fills: list[Fill] = field(default_factory=list)
     was_corrected: bool = False
+    exec_ids: set[str] = field(default_factory=set)  # of every report on it
 
     @property
     def is_busted(self) -> bool:
@@ -49,9 +50,11 @@ class Trade:
         if amended_by(step) != self.id:
             return
         for at, (event, exec_id) in enumerate(numbered(step)):
+            self.exec_ids.add(str(exec_id))
             if isinstance(event, FillCorrected):
                 fill, self.was_corrected = self.fills[at], True
                 changed = dict(restated(fill.parts, event.quantity, event.price, exec_id))
+                self.exec_ids.update(part.exec_id for part in changed.values())
                 parts = [changed.get(part, part) for part in fill.parts]
                 fill.parts = tuple(part for part in parts if part.quantity)
                 fill.quantity, fill.price = event.quantity, event.price or fill.price
@@ -64,6 +67,7 @@ class Trade:
                     *fill.parts[place + 1 :],
                 ]
                 fill.parts = tuple(parts)
+                self.exec_ids.update(part.exec_id for part in parts)
 
 
 def numbered(step: Step) -> Iterator[tuple[Numbered, int]]:
@@ -85,6 +89,7 @@ def trades_in(step: Step) -> list[Trade]:
             if isinstance(event, Filled) and event.market:
                 trade.market, trade.child_id = event.market, getattr(step.command, "child_id", "")
             parts = first_parts(event, exec_id)
+            trade.exec_ids.update([str(exec_id), *[part.exec_id for part in parts]])
             trade.fills.append(Fill(event, exec_id, event.quantity, event.price, parts))
     return list(trades.values())
 
@@ -119,7 +124,11 @@ def allocated(command: Allocate, exec_id: int) -> list[Part]:
 
 def find(journal: Journal, exec_id: str) -> Trade | None:
     """By the ExecID of any report on it, as it now stands."""
-    number = parse_count(exec_id.partition(".")[0])
+    trade = _holding(journal, parse_count(exec_id.partition(".")[0]))
+    return trade if trade is not None and exec_id in trade.exec_ids else None
+
+
+def _holding(journal: Journal, number: int) -> Trade | None:
     batch = journal.index.batch_of_fill(number)
     stored = journal.archive.batch(batch).steps if batch else []
     step = next((each for each in (*stored, *journal.steps) if number in each.exec_ids), None)
@@ -128,7 +137,7 @@ def find(journal: Journal, exec_id: str) -> Trade | None:
     for trade in trades_in(step):
         if any(fill.exec_id == number for fill in trade.fills):
             return brought_up_to_date(journal, trade)
-    return find(journal, str(amended_by(step)))
+    return _holding(journal, amended_by(step))
 
 
 def brought_up_to_date(journal: Journal, trade: Trade) -> Trade:

@@ -47,6 +47,7 @@ class _Fill:
     exec_ids: list[str]  # the market's, of it and of each correction; none if we inferred it
     report_id: str  # ours, as an earlier release sent it
     trade_id: int
+    markets_quantity: int  # which an operator's correction here does not change
 
 
 def is_correction(report: Message) -> bool:
@@ -146,11 +147,15 @@ def _fills(history: _History, change: AwayCorrection) -> list[_Fill]:
                 continue
             if (command.child_id, event.market) != (change.child_id, change.market):
                 continue
-            fill = _Fill(len(fills) + 1, event.quantity, event.price, [], report_id, exec_id)
+            fill = _Fill(
+                len(fills) + 1, event.quantity, event.price, [], report_id, exec_id, event.quantity
+            )
             if isinstance(command, AwayCorrection):
                 earlier = fills[command.fill_number - 1]
                 fill.number, fill.exec_ids = earlier.number, earlier.exec_ids
                 fill.trade_id = earlier.trade_id
+                if command.by_operator:
+                    fill.markets_quantity = earlier.markets_quantity
                 fills[fill.number - 1] = fill
                 continue
             if isinstance(command, AwayReport) and command.quantity and event is step.events[0]:
@@ -218,12 +223,13 @@ def _named(report: Message, fills: list[_Fill]) -> _Fill:
 def _describes(bust: Message, fill: _Fill) -> bool:
     """A bust may repeat the fill's figures, or give zeros or nothing."""
     quantity, price = whole_of(bust.get(tags.LAST_QTY, "0")), cents_of(bust.get(tags.LAST_PX, "0"))
-    return quantity in (0, fill.quantity) and price in (0, fill.price)
+    return quantity in (0, fill.quantity, fill.markets_quantity) and price in (0, fill.price)
 
 
 def _as_corrected(report: Message, fill: _Fill) -> tuple[int, int]:
     if _is_bust(report):
-        if fill.quantity and whole_of(report.get(tags.LAST_QTY, "0")) not in (0, fill.quantity):
+        sizes = (0, fill.quantity, fill.markets_quantity)
+        if fill.quantity and whole_of(report.get(tags.LAST_QTY, "0")) not in sizes:
             raise _UnclearError(f"its LastShares (32) is not the fill's {fill.quantity}")
         return 0, 0
     if tags.LAST_QTY not in report and tags.LAST_PX not in report:

@@ -4,7 +4,7 @@ import asyncio
 from bisect import bisect_left
 from typing import Annotated, Final
 
-from fastapi import APIRouter, HTTPException, Path, Query
+from fastapi import APIRouter, HTTPException, Path, Query, Request
 
 from fix.values import from_wire
 from service.engine.model.order_state import OrderState
@@ -28,6 +28,7 @@ router = APIRouter(prefix="/api", tags=["Trades"])
 @router.get("/trades")
 async def list_trades(
     context: TheContext,
+    request: Request,
     before: Annotated[int, Query(ge=1, le=MAX_ID, description="Only lower trade ids")] = MAX_ID,
     limit: Limit = 50,
     session: Text = None,
@@ -37,6 +38,9 @@ async def list_trades(
 
     To page, pass `next_before` as `before` until it is null, even after a short page.
     """
+    for name in request.query_params:
+        if name not in ("before", "limit", "session", "symbol"):
+            raise HTTPException(422, f"{name[:40]!a} is not before, limit, session or symbol")
     journal = context.venue.sequencer.journal
     series = None if symbol is None else context.contract(symbol).symbol
     await context.committed(None)

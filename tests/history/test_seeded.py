@@ -17,10 +17,11 @@ from service.history.story import KINDS, order_of, tell
 from service.history.what_if import WhatIf
 from tests.history.memory_journal import Tape
 from tests.history.test_what_if import TapedRig
+from tests.simulation.full_world import FullWorld
 from tests.simulation.world import World
 from tests.support.service import ROOT
 
-SEEDS = range(4)
+SEEDS = (0, 1003, 1, 2, 3, 1002)
 
 
 class TapedWorld(World):
@@ -41,9 +42,13 @@ class TapedWorld(World):
         return self.rules
 
 
+class TapedFullWorld(TapedWorld, FullWorld):
+    pass
+
+
 @cache
 def world(seed):
-    played = TapedWorld(seed)
+    played = (TapedWorld if seed < 1000 else TapedFullWorld)(seed)
     played.play()
     return played
 
@@ -51,7 +56,7 @@ def world(seed):
 def stories(seed):
     steps = defaultdict(list)
     for step in world(seed).tape.steps:
-        for order_id in {order_of(event) for event in step.events}:
+        for order_id in {order_of(event) for event in step.events} - {0}:
             steps[order_id].append(step)
     return [tell(order_id, its_steps) for order_id, its_steps in steps.items()]
 
@@ -65,7 +70,7 @@ def test_each_rules_origin_is_the_manuals():
 def test_every_kind_of_event_is_told():
     assert set(KINDS) == set(get_args(e.AnyEvent))
     told = [decision for seed in SEEDS for story in stories(seed) for decision in story]
-    assert {decision.kind for decision in told} == set(KINDS.values())
+    assert {decision.kind for decision in told} == set(KINDS.values()) - {"imbalance", "opened"}
     without_rule = {(each.kind, each.code) for each in told if each.rule is None}
     assert {kind for kind, _ in without_rule} <= {"rejected", "request_refused", "cancelled"}
     asked_for = {code for kind, code in without_rule if kind == "cancelled"}

@@ -1,6 +1,7 @@
 """Add-liquidity orders, which never take: they rest, are repriced once, or are cancelled."""
 
 from service.engine.events import Repriced
+from service.engine.matching import matching
 from service.engine.model import codes
 from service.engine.model.prices import MAX_PRICE, NO_PRICE, dollars, round_for
 from service.engine.state.exchange import Exchange
@@ -20,4 +21,4 @@ def work(exchange: Exchange, order: Order) -> None:
             return
         order.limit = behind
         exchange.emit(order, Repriced(order.id, order.nbbo(), behind, facing))
-    exchange.rest(order, order.leaves)
+    matching.finish(exchange, order, order.leaves)  # only an ISO can be beyond its range

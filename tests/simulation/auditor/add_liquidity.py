@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from service.engine import events as e
+from tests.simulation.auditor import trades
 from tests.simulation.auditor.ledger import ISO, REPRICE, within
 
 
@@ -19,4 +20,7 @@ def arrive(ledger, order):
         ledger.saw("repriced")
         order.terms = replace(order.terms, price=price)
     ledger.saw("added liquidity")
-    ledger.rest("13.7", order)
+    if code := trades.ending(order):  # an ISO may be beyond its range
+        ledger.cancel("13.7", order, code)
+    else:
+        ledger.rest("13.7", order)

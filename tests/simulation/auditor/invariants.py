@@ -5,7 +5,7 @@ had misread a rule in the same way.
 """
 
 from service.engine import events as e
-from tests.simulation.auditor.ledger import ADD_LIQUIDITY, BUY, SELL, within
+from tests.simulation.auditor.ledger import BUY, SELL, within
 from tests.simulation.auditor.tape import require
 
 
@@ -43,7 +43,7 @@ class Watch:
         elif kind is e.Routed or kind is e.Filled:
             if not within(order.side, event.price, order.terms.price):
                 require(False, f"beyond the order's price: {event}")
-            exempt = order.has(ADD_LIQUIDITY) or (kind is e.Filled and event.role == "opening")
+            exempt = kind is e.Filled and event.role == "opening"
             if not exempt and not within(order.side, event.price, self.limits[order.id]):
                 require(False, f"outside the range: {event}")
             if kind is e.Routed:
