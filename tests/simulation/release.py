@@ -20,6 +20,8 @@ MOVED = {"codes": "words", "order_state": "records", "rules": "rules"}
 # Release 0.1 had neither.
 HAS_CORRECTIONS = hasattr(commands, "AwayCorrection")
 EDITION = getattr(rules, "EDITION", None)
+# Nor had release 0.2 the opening auction, or the order types and limits that came with it.
+HAS_OPENINGS = hasattr(commands, "CorrectTrade")
 
 
 def known_to(kind, **fields):
@@ -45,12 +47,19 @@ def _name_as_today(engine):
             (engine / "model" / f"{today}.py").write_text(f"from service.engine.{then} import *")
 
 
+def _add_todays_words(codes):
+    """The auditor names codes that the release never uses. Those that it has keep its values."""
+    today = (ROOT / "service" / "engine" / "model" / "codes.py").read_text()
+    codes.write_text(f"{today}\n{codes.read_text()}")
+
+
 def soak(commit, arguments, **options):
     """Raises LookupError if the commit cannot be had. The options are `subprocess.run`'s."""
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(_archive(commit))) as archive:
             archive.extractall(folder, filter="data")
         _name_as_today(Path(folder, "service", "engine"))
+        _add_todays_words(Path(folder, "service", "engine", "model", "codes.py"))
         tests = Path(folder, "tests")
         shutil.copytree(Path(__file__).parent, tests / "simulation")
         (tests / "__init__.py").touch()
