@@ -59,7 +59,7 @@ class Operations:
                 self.world.drift(symbol, self.dice.choice((-5, -3, 3, 5)))
                 self.world.markets.move_all(symbol)
 
-    def _for_a_while(self, kind, *subject, on=True):
+    def for_a_while(self, kind, *subject, on=True):
         self.world.post(
             self.dice.randint(20, 300), partial(self.world.send, kind(*subject, not on))
         )
@@ -67,21 +67,21 @@ class Operations:
 
     def halt(self):
         symbol = self.world.some_series()
-        self._for_a_while(c.Halt, self.dice.choice((symbol, class_of(symbol))))
+        self.for_a_while(c.Halt, self.dice.choice((symbol, class_of(symbol))))
         self._news()
 
     def close(self):
-        self._for_a_while(c.SetOpen, on=False)
+        self.for_a_while(c.SetOpen, on=False)
         self._news()
 
     def exclude(self):
-        self._for_a_while(c.Exclude, self.dice.choice(NAMES))
+        self.for_a_while(c.Exclude, self.dice.choice(NAMES))
 
     def kill(self):
-        self._for_a_while(c.Kill, self.dice.choice(("ACME", "M3", "PMM")))
+        self.for_a_while(c.Kill, self.dice.choice(("ACME", "M3", "PMM")))
 
     def pause(self):
-        self._for_a_while(c.PauseLegging)
+        self.for_a_while(c.PauseLegging)
 
     def set_atr(self):
         return c.SetAtr(self.dice.choice(list(CATEGORIES.values())), self.dice.choice(BANDS))

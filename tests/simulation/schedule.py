@@ -34,7 +34,7 @@ class ScheduledOperations(Operations):
 
     def halt(self):
         symbol = self.world.some_series()
-        self._for_a_while(c.Halt, self.dice.choice((symbol, class_of(symbol))))
+        self.for_a_while(c.Halt, self.dice.choice((symbol, class_of(symbol))))
         self._news()
         self._expect_opening([symbol], 60)
 
@@ -78,4 +78,4 @@ class ScheduledOperations(Operations):
         return c.SetRiskLimits(self.dice.choice(FIRMS), some_risk_limits(self.dice))
 
     def stop_counting(self):
-        self._for_a_while(c.CountOrders, on=False)
+        self.for_a_while(c.CountOrders, on=False)

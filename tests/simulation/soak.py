@@ -16,16 +16,23 @@ from tests.simulation.world import COMMANDS_IN_A_RUN, World
 # Odd seeds add complex orders, and cost three times as much.
 QUICK_SEEDS = (*range(0, 36, 2), *range(1, 20, 2), *range(1002, 1028, 4), *range(1003, 1016, 4))
 QUICK_SEEDS += (1130,)  # it has a rare kind of opening
+AUCTION_SEEDS = (5002, 5003, 5008, 5009, 5014, 5015)
+QUICK_SEEDS += AUCTION_SEEDS
 
 
 def world_of(seed, auditors=AUDITORS, tally=False):
-    """From 1000 on, every other pair of seeds uses all that the engine has."""
-    if seed < 1000 or seed % 4 < 2 or not release.HAS_OPENINGS:
+    """Pairs of seeds take turns: at two kinds of world from 1000 on, and at three from 5000."""
+    kind = seed // 2 % (1 if seed < 1000 else 2 if seed < 5000 else 3)
+    if kind == 0 or not release.HAS_OPENINGS:
         return World(seed, auditors, tally)
-    # Imported late, because it names what an earlier release lacks.
-    from tests.simulation.full_world import FullWorld
+    # Imported late, because they name what an earlier release lacks.
+    if kind == 1 or not release.HAS_CROSSES:
+        from tests.simulation.full_world import FullWorld
 
-    return FullWorld(seed, auditors, tally)
+        return FullWorld(seed, auditors, tally)
+    from tests.simulation.auction_world import AuctionWorld
+
+    return AuctionWorld(seed, auditors, tally)
 
 
 def play(seed, auditors=AUDITORS, tally=False):
@@ -37,7 +44,7 @@ def play(seed, auditors=AUDITORS, tally=False):
 def _arguments():
     parser = argparse.ArgumentParser(description="Runs the engine under its two auditors.")
     parser.add_argument("--commands", type=int, default=1_000_000, help="at least; whole runs")
-    parser.add_argument("--seed", type=int, default=1000, help="of the first run")
+    parser.add_argument("--seed", type=int, default=5000, help="of the first run")
     parser.add_argument("--quick", action="store_true", help="play the test suite's seeds")
     parser.add_argument("--jobs", type=int, default=2, help="processes")
     parser.add_argument("--paths", action="store_true", help="list how often each path was taken")

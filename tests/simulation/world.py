@@ -50,7 +50,7 @@ class World:
         self.unquoted = {(s, side) for s in self.fair for side in SIDES if dice.random() < share}
         self.markets, self.members = Markets(self), Members(self)
         self.answers, self.corrections = Answers(self), Corrections(self)
-        self.operations = Operations(self)
+        self.operations, self.spreaders = Operations(self), None
 
     # Series and prices
 
@@ -149,7 +149,7 @@ class World:
             operations.set_price_levels: 1,
         }
         if self.has_complex:
-            spreaders = ComplexMembers(self)
+            spreaders = self.spreaders = ComplexMembers(self)
             actions |= {spreaders.order: 160, spreaders.quote: 20, operations.pause: 3}
         return actions
 
