@@ -6,6 +6,7 @@ book displays and which children leave. It predicts nothing: it objects when a p
 
 from tests.simulation.promises import (
     add_liquidity,
+    auctions,
     complex_priority,
     flash,
     legs,
@@ -26,7 +27,7 @@ from tests.simulation.promises.sight import visible
 
 # Each judges an event by the scene just before it.
 JUDGES = (
-    *(states, opening, stops, add_liquidity, self_trade, reserve, preference, risk),
+    *(auctions, states, opening, stops, add_liquidity, self_trade, reserve, preference, risk),
     *(ranges, legs, locks, priority, flash, complex_priority, totals),
 )
 
@@ -59,5 +60,5 @@ class Promises:
     def at_rest(self, published):
         """The engine has no work in hand, so all that is due must have been done."""
         states.compare(self.scene, published)
-        for judge in (opening, stops, reserve, add_liquidity, risk, locks):
+        for judge in (opening, stops, reserve, add_liquidity, risk, locks, auctions):
             judge.at_rest(self.scene)

@@ -83,6 +83,9 @@ def _judge_leg_prices(scene, order, fill):
 
 
 def on_filled(scene, order, fill):
+    if scene.at in scene.auction_fills:
+        _judge_leg_prices(scene, order, fill)
+        return
     ahead = [other for other in scene.books.line(order.line) if _rank(other) < _rank(order)]
     scene.saw("complex order passed one that could not trade", ahead)
     wronged = [other for other in ahead if _could_have(scene, other, order, fill)]

@@ -110,7 +110,7 @@ def _judge_contra(scene, order, fill, exposed):
 
 
 def on_filled(scene, order, fill):
-    if fill.market:
+    if fill.market or scene.at in scene.auction_fills:
         return
     contra = scene.orders[fill.contra_id]
     exposed = _passed_over(scene, order, fill, contra)

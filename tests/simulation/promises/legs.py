@@ -1,9 +1,10 @@
 """No leg trades outside the away best, and Price Level Protection acts only where there is none."""
 
 import math
+from collections import Counter
 
 from service.engine.model import codes as w
-from tests.simulation.promises.scene import LEGS
+from tests.simulation.promises.scene import LEGS, TOTALS
 
 
 def prints(order, fill):
@@ -30,7 +31,18 @@ def next_unit(scene, series, side, ratio):
     return taken
 
 
+def _judge_ratio(scene, order, fill):
+    legs, traded = order.terms.legs, Counter()
+    for part in fill.legs:
+        traded[part.leg] += part.quantity
+    net = sum(legs[part.leg].side * part.quantity * part.price for part in fill.legs)
+    due = {at: leg.ratio * fill.quantity for at, leg in enumerate(legs)}
+    if traded != due or net != fill.quantity * fill.price or min(p.price for p in fill.legs) < 1:
+        scene.object(TOTALS, f"the legs of complex {order} do not make its fill at {fill.price}")
+
+
 def on_filled(scene, order, fill):
+    _judge_ratio(scene, order, fill)
     contra = scene.orders.get(fill.contra_id)
     if contra and not order.has(w.LEGS_INSIDE_AWAY):
         return  # Nasdaq's default between two complex orders; the contra's own fill is judged too

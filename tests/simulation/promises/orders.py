@@ -10,6 +10,12 @@ from collections import defaultdict
 from service.engine.model import codes as w
 
 
+def opposite_of(line):
+    if type(line[0]) is str:
+        return line[0], -line[1]
+    return tuple((series, -side, ratio) for series, side, ratio in line)
+
+
 class Order:
     def __init__(self, terms):
         self.id, self.symbol, self.side = terms.order_id, terms.symbol, terms.side
@@ -17,6 +23,9 @@ class Order:
         # (series, the side that this order takes there, ratio)
         self.legs = tuple(sorted((g.symbol, g.side * terms.side, g.ratio) for g in terms.legs))
         self.line = self.legs or (self.symbol, self.side)  # whom it queues with
+        self.opposite = opposite_of(self.line)
+        self.is_cross = bool(self.auction) and self.auction.kind not in (w.BLOCK, w.EXPOSURE)
+        self.has_no_range = self.is_cross
         self.is_customer = terms.capacity == w.CUSTOMER
         self.filled = self.notional = self.busted = self.resting = 0
         self.has_ended = False
@@ -45,6 +54,10 @@ class Order:
     @property
     def reserve(self):
         return getattr(self.terms, "reserve", None)
+
+    @property
+    def auction(self):
+        return getattr(self.terms, "auction", None)
 
     @property
     def adds_liquidity(self):
@@ -84,7 +97,7 @@ class Order:
 
     @property
     def strategy(self):
-        return min(self.legs, tuple((series, -side, ratio) for series, side, ratio in self.legs))
+        return min(self.legs, self.opposite)
 
     def keeps_place(self, terms):
         """Whether a replace with these terms leaves it the same order, in place and in range."""

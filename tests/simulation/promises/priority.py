@@ -16,7 +16,7 @@ def is_by_time(scene, order):
 
 
 def on_filled(scene, order, fill):
-    if fill.market or fill.role == w.OPENING:
+    if fill.market or fill.role == w.OPENING or scene.at in scene.auction_fills:
         return
     cost, contra = order.side * fill.price, scene.orders[fill.contra_id]
     # A Flash allocates pro-rata in every class.

@@ -47,10 +47,9 @@ def _arrive(scene, order, price):
     if order.legs:
         order.range = _from_legs(scene, order) if price is None else None
         if order.range:
-            opposite = tuple((series, -side, ratio) for series, side, ratio in order.legs)
-            absurd = any(-o.limit > order.range.limit for o in scene.books.line(opposite))
+            absurd = any(-o.limit > order.range.limit for o in scene.books.line(order.opposite))
             scene.saw("complex market order faces an absurd price", absurd)
-    elif not order.adds_liquidity and (found := _from_market(scene, order)):
+    elif not (order.adds_liquidity or order.has_no_range) and (found := _from_market(scene, order)):
         order.range = found
         is_taken = found.reference < scene.books.cost(*order.line)
         is_taken = is_taken and found.reference < scene.away.untried_cost(*order.line)
@@ -112,7 +111,8 @@ def _tighten(scene, order):
 
 def _require_within(scene, order, price, verb):
     cost, bounds = order.side * price, order.range
-    if cost > order.limit:
+    # How far a contra side steps up is for auction_shares.py to judge.
+    if cost > order.limit and not (order.is_cross and order.auction.agency_id):
         scene.object(RANGE, f"{order} {verb} at {price}, past its price")
     if bounds:
         scene.saw("complex market order traded", order.legs)
@@ -168,7 +168,8 @@ def on_cancelled(scene, order, event):
     if order.limit < bounds.filed_limit:
         scene.object(CANCELS, f"the ATR cancelled {order}, but {_told(order)}")
     # A balance that waited for children was judged when they left, on the market of that time.
-    if not bounds.was_routed:
+    # A Block order takes only what its auction brings.
+    if not (bounds.was_routed or order.auction):
         cost = min(scene.books.cost(*order.line), exposed_cost(scene, order))
         if not order.has(w.ISO):
             cost = min(cost, scene.away.untried_cost(*order.line))

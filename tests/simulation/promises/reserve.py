@@ -21,6 +21,8 @@ def on_accepted(scene, order, event):
 def on_filled(scene, order, fill):
     if not (order.is_taken_by(fill) and fill.quantity > order.shown) or fill.role == w.OPENING:
         return
+    if scene.saw("hidden size traded in an auction", scene.at in scene.auction_fills):
+        return
     scene.saw("hidden size traded")
     in_flash = (
         fill.contra_id in scene.finishing and scene.orders[fill.contra_id].last_role == w.FLASHED

@@ -8,7 +8,7 @@ from service.engine import commands as c
 from service.engine.model import codes as w
 from tests.simulation.promises.away import Away
 from tests.simulation.promises.calendar import Calendar
-from tests.simulation.promises.orders import Books, Order
+from tests.simulation.promises.orders import Books, Order, opposite_of
 
 RANGE = "No trade is beyond its range"
 LEGS = "Legs respect the away markets"
@@ -25,9 +25,11 @@ ADDS = "An add-liquidity order never takes"
 PREFERENCE = "A preferred maker gets its share and no more"
 SELF_TRADE = "A firm that asked never trades with itself"
 RISK = "A risk limit trips exactly when it is passed"
+CROSSES = "An auction or cross starts fairly, and ends whole"
+SHARES = "An auction serves its order, then Customers, then the contra"
 PROMISES = (
     *(RANGE, LEGS, LOCKS, PRIORITY, CANCELS, TOTALS, WITHDRAWAL),
-    *(STATES, AUCTION, STOPS, HIDDEN, ADDS, PREFERENCE, SELF_TRADE, RISK),
+    *(STATES, AUCTION, STOPS, HIDDEN, ADDS, PREFERENCE, SELF_TRADE, RISK, CROSSES, SHARES),
 )
 
 
@@ -46,6 +48,9 @@ class Scene:
         self.orders = {}  # ended ones too, because their fills can still be busted
         self.exposed = {}  # orders in a Flash, by id
         self.responses = defaultdict(list)  # by auction
+        self.auctions, self.contras = {}, {}  # all but Flashes, and contra sides; by agency order
+        self.ended_auctions = []  # since the engine was last at rest
+        self.auction_fills = set()  # their places in this command's events
         self.locks = {}  # the markets whose quotes we rested an order through, by order
         # Of this command: the orders whose Flash has ended, and the one that last legged in;
         self.finishing, self.legging = set(), None
@@ -66,6 +71,14 @@ class Scene:
     def national_cost(self, series, side):
         return min(self.away.cost(series, side), self.books.cost(series, side))
 
+    def best_cost(self, line, is_national):
+        """To an order of this line, in a series or a strategy."""
+        cost = self.national_cost if is_national else self.books.cost
+        if type(line[0]) is str:
+            return cost(*line)
+        resting = (-order.limit for order in self.books.line(opposite_of(line)))
+        return min([sum(ratio * cost(series, side) for series, side, ratio in line), *resting])
+
     def firm_of(self, order):
         terms = order.terms
         return getattr(terms, "firm", "") or self.calendar.rules.firms.get(
@@ -80,7 +93,7 @@ class Scene:
 
     def begin(self, command, now_us, events):
         self.command, self.now_us, self.events = command, now_us, events
-        self.shared = None
+        self.shared, self.auction_fills = None, set()
         self._next_turn(is_stops=False)
         if type(command) is c.Start:
             self.last_sales.clear()
@@ -189,6 +202,8 @@ class Scene:
 def _terms(command, order_id):
     if type(command) is c.NewOrder:
         return command
+    if type(command).__name__ == "NewCross":
+        return command.agency if order_id == command.agency.order_id else command.contra
     what = (w.BUY, command.bid_size, command.bid)
     if order_id != command.order_id:
         what = (w.SELL, command.offer_size, command.offer)

@@ -57,7 +57,7 @@ def on_rejected(scene, _, event):
         return
     state = scene.calendar.state(terms.symbol)
     is_plain = terms.time_in_force in (w.DAY, w.GTC) and not (
-        terms.instructions or terms.auction_id
+        terms.instructions or terms.auction_id or getattr(terms, "auction", None)
     )
     if is_plain and state not in _refusing(scene):
         scene.object(STATES, f"order {terms.order_id} was refused as {event.code} while {state}")
@@ -103,5 +103,6 @@ HANDLERS = {
     "ComplexFilled": _on_acted("traded"),
     "Routed": _on_acted("was routed"),
     "FlashStarted": _on_acted("was flashed"),
+    "AuctionStarted": _on_acted("was auctioned"),
     "Released": _on_acted("was released"),
 }
