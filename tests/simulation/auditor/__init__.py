@@ -10,6 +10,7 @@ from service.engine import commands as c
 from service.engine import events as e
 from tests.simulation.auditor import (
     after_trade,
+    auctions,
     complex_opening,
     complex_orders,
     flash,
@@ -26,7 +27,7 @@ from tests.simulation.auditor.ledger import Ledger
 from tests.simulation.auditor.tape import Tape, require
 
 STEP = 500  # events, after which 12.10 lets the rest wait
-WAITING = (reopening, locks, complex_opening, complex_orders, flash)
+WAITING = (reopening, locks, complex_opening, complex_orders, flash, auctions)
 WORK = (opening, stops)
 
 
@@ -60,6 +61,7 @@ def _work(ledger):
 
 HANDLERS = {
     c.NewOrder: members.on_order,
+    c.NewCross: members.on_cross,
     c.Quote: members.on_quote,
     c.Cancel: members.on_cancel,
     c.CancelMany: members.on_cancel_many,
@@ -104,7 +106,7 @@ class Auditor:
         HANDLERS[type(command)](ledger, command)
         _work(ledger)
         ledger.tape.close()
-        for each in (reopening, locks, flash):
+        for each in (reopening, locks, flash, auctions):
             each.require_quiet(ledger)
         if type(command) is not c.Start:  # no away price is known yet, so nothing legs in or opens
             complex_orders.require_quiet(ledger)

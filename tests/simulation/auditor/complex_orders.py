@@ -18,7 +18,12 @@ def begin_afresh(ledger):
 
 
 def arrive(ledger, order):
-    order.most, order.used = strategies.most_at_the_market(ledger, order), [[] for _ in order.legs]
+    order.most = strategies.most_at_the_market(ledger, order)
+    work(ledger, order)
+
+
+def work(ledger, order):
+    order.used = [[] for _ in order.legs]
     steps = [step for step in strategies.plan(ledger, order) if step.taker in (None, order)]
     if order.whole_or_nothing and sum(step.units for step in steps) < order.loose:
         ledger.saw("complex order not filled whole", bool(steps))
@@ -108,9 +113,12 @@ def _cross(ledger, order, step):
     ledger.saw("complex order passed over", passed)
     ledger.saw("traded at the nearest net price", step.cost != -most(contra))
     ledger.saw("complex book uncrossed" if order.resting else "complex against complex")
-    taker, maker = _roles(ledger, order)
-    ours = _fill(ledger, order, units, step.cost, None, role=taker, contra_id=contra.id)
-    theirs = _fill(ledger, contra, units, -step.cost, None, role=maker, contra_id=order.id)
+    trade(ledger, order, contra, units, step.cost, _roles(ledger, order))
+
+
+def trade(ledger, order, contra, units, cost, roles, why=""):
+    ours = _fill(ledger, order, units, cost, None, role=roles[0], contra_id=contra.id, why=why)
+    theirs = _fill(ledger, contra, units, -cost, None, role=roles[1], contra_id=order.id, why=why)
     require(ours == theirs, f"the two orders were told of different legs: {ours} and {theirs}")
     bounds = strategies.leg_bounds(Depth(ledger), order, contra)
     bounds = {leg[0]: bound for leg, bound in zip(order.legs, bounds, strict=True)}

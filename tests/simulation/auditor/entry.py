@@ -44,10 +44,10 @@ def of_size(ledger, quantity):
     return {"SIZE"} if quantity > (ledger.rules.max_quantity or MOST_CONTRACTS) else set()
 
 
-def of_price(ledger, symbol, price):
+def of_price(ledger, symbol, price, in_cents=False):
     if not 0 < price <= HIGHEST_PRICE:
         return {"INVALID", "INCREMENT"}
-    return {"INCREMENT"} if price % ledger.increment(symbol, price) else set()
+    return {"INCREMENT"} if not in_cents and price % ledger.increment(symbol, price) else set()
 
 
 def of_terms(ledger, terms):
@@ -118,15 +118,21 @@ def _of_response(ledger, terms):
     auction = ledger.auctions.get(terms.auction_id)
     if auction is None:
         return {"TOO_LATE", *BAD_TERMS}
+    if terms.legs or auction.order.symbol != terms.symbol or auction.order.side == terms.side:
+        return BAD_TERMS
+    return of_response_terms(terms)
+
+
+def of_response_terms(terms):
     faults = (
-        auction.order.symbol != terms.symbol or auction.order.side == terms.side,
+        terms.auction,
         terms.price is None or terms.time_in_force == "FOK",
         terms.instructions & (ALL_OR_NONE | ISO | SWEEP),
     )
     return BAD_TERMS if any(faults) else set()
 
 
-def _of_strategy(ledger, sent, legs):
+def of_strategy(ledger, sent, legs):
     series, ratios = [leg.symbol for leg in legs], [leg.ratio for leg in legs]
     faults = (
         not 2 <= len(legs) <= 10 or len(set(series)) < len(legs),
@@ -137,7 +143,7 @@ def _of_strategy(ledger, sent, legs):
     return codes | (set() if ledger.rules.complex_orders else {"UNSUPPORTED"})
 
 
-def _of_least_price(terms):
+def of_least_price(terms):
     """10.18: at a cent a contract, this is the least that it could pay or be paid."""
     least = sum(leg.side * leg.ratio for leg in terms.legs)
     one_way = len({leg.side for leg in terms.legs}) == 1
@@ -146,18 +152,20 @@ def _of_least_price(terms):
 
 
 def _of_complex_order(ledger, terms):
-    codes = _of_strategy(ledger, terms, terms.legs) | of_terms(ledger, terms)
+    codes = of_strategy(ledger, terms, terms.legs) | of_terms(ledger, terms)
     if terms.price is None:
         return codes
-    codes |= _of_least_price(terms)
+    codes |= of_least_price(terms)
     if must_wait(ledger, terms):
         return codes
     cost = ledger.our_cost((leg.symbol, terms.side * leg.side, leg.ratio) for leg in terms.legs)
     return codes | of_limit_price(ledger, BUY, terms.side * terms.price, cost)
 
 
-def of_order(ledger, terms):
-    codes = _of_ordinary_order(ledger, terms)
+def of_order(ledger, terms, in_cents=False):
+    codes = _of_ordinary_order(ledger, terms, in_cents)
+    if terms.auction_id and terms.auction_id not in ledger.called:
+        codes |= _of_response(ledger, terms)
     if "UNKNOWN_SERIES" in codes:
         return codes | of_order_type(terms)
     if terms.stop_price and not terms.legs:
@@ -165,12 +173,10 @@ def of_order(ledger, terms):
     return codes | of_order_type(terms) | _of_state(ledger, terms)
 
 
-def _of_ordinary_order(ledger, terms):
+def _of_ordinary_order(ledger, terms, in_cents):
     if terms.legs:
         return _of_complex_order(ledger, terms)
     codes = of_market(ledger, terms, [terms.symbol]) | of_terms(ledger, terms)
-    if terms.auction_id:
-        codes |= _of_response(ledger, terms)
     if "UNKNOWN_SERIES" in codes:
         return codes
     if terms.stop_price or must_wait(ledger, terms):
@@ -181,12 +187,12 @@ def _of_ordinary_order(ledger, terms):
         return codes | _of_spread(ledger, terms.symbol)
     best = ledger.our_best(terms.symbol, -terms.side)
     codes |= of_limit_price(ledger, terms.side, terms.price, best)
-    return codes | of_price(ledger, terms.symbol, terms.price)
+    return codes | of_price(ledger, terms.symbol, terms.price, in_cents)
 
 
 def of_quote(ledger, quote, sides):
     if quote.legs:
-        codes = _of_strategy(ledger, quote, quote.legs)
+        codes = of_strategy(ledger, quote, quote.legs)
     else:
         codes = of_market(ledger, quote, [quote.symbol])
     if not sides:
@@ -195,6 +201,6 @@ def of_quote(ledger, quote, sides):
     for terms in sides:
         codes |= of_size(ledger, terms.quantity)
         codes |= (
-            _of_least_price(terms) if quote.legs else of_price(ledger, quote.symbol, terms.price)
+            of_least_price(terms) if quote.legs else of_price(ledger, quote.symbol, terms.price)
         )
     return codes | ({"INVALID"} if len(sides) == 2 and quote.bid >= quote.offer else set())

@@ -35,12 +35,10 @@ def start(ledger, order):
 
 def respond(ledger, order):
     auction = order.auction = ledger.auctions[order.terms.auction_id]
-    for earlier in auction.responses:
-        if earlier.terms.session == order.terms.session:
-            ledger.saw("response replaced")
-            auction.responses.remove(earlier)
-            ledger.cancel("5.3", earlier, "REPLACED")
-            break
+    if earlier := auction.response_of(order.terms.session):
+        ledger.saw("response replaced")
+        auction.responses.remove(earlier)
+        ledger.cancel("5.3", earlier, "REPLACED")
     order.time = next(ledger.clock)
     auction.responses.append(order)
 

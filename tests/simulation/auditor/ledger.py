@@ -57,7 +57,7 @@ class Order:
         self.limit_was_raised = False
         self.rests_through = set()  # the markets whose quotes we rested it through
         self.most = None  # that a complex market order may pay
-        self.auction = None  # the Flash that exposes it, or that it responds to
+        self.auction = None  # that it is a side of, or responds to
         self.children = []
         self.round = 0
         self.cancel_codes = None  # set once it is to be cancelled whole
@@ -74,6 +74,14 @@ class Order:
 
     def has(self, instructions):
         return bool(self.terms.instructions & instructions)
+
+    def opposes(self, other):
+        if self.legs or other.legs:
+            return self.book == other.contra_book
+        return self.symbol == other.symbol and self.side != other.side
+
+    def shares_a_book_with(self, other):
+        return self.symbol == other.symbol and self.book in (other.book, other.contra_book)
 
     def hide(self, size):
         """13.4: it shows its first size."""
@@ -146,6 +154,19 @@ class Auction:
     began: int
     size: int
     responses: list = field(default_factory=list)
+    # The rest is for section 15.
+    kind: str = "flash"
+    contra: Order | None = None
+    cost: int = 0  # the most that its order pays
+    bounds: tuple = ()  # the least and the most, from the NBBO at its start
+    published: dict = field(default_factory=lambda: {"quantity": 0, "price": 0})
+
+    @property
+    def terms(self):
+        return self.order.terms.auction
+
+    def response_of(self, session):
+        return next((each for each in self.responses if each.terms.session == session), None)
 
 
 class Ledger:
@@ -173,6 +194,7 @@ class Ledger:
         self.books = defaultdict(dict)  # by series and side, then price: orders in time order
         self.complex = {}  # resting complex orders, by id
         self.orders, self.children, self.auctions = {}, {}, {}
+        self.called = {}  # the auctions of section 15; `auctions` holds the Flashes
         self.ended_children = {}  # the ExecIDs of each
         self.timers = []
         self.clock = itertools.count(1)

@@ -6,6 +6,8 @@ from service.engine import events as e
 from service.engine.commands import NewOrder
 from tests.simulation.auditor import (
     add_liquidity,
+    auction_entry,
+    auctions,
     complex_orders,
     entry,
     flash,
@@ -53,12 +55,31 @@ def _receive(ledger, order, is_stop):
 
 
 def on_order(ledger, terms):
-    if codes := entry.of_order(ledger, terms):
+    if codes := auction_entry.of_order(ledger, terms):
         _reject(ledger, terms, terms.cl_ord_id, codes)
+    elif terms.auction_id in ledger.called:
+        auctions.respond(ledger, _accept(ledger, terms))
     elif terms.auction_id:
         flash.respond(ledger, _accept(ledger, terms))
     else:
-        arrive(ledger, _accept(ledger, terms))
+        _enter(ledger, _accept(ledger, terms))
+
+
+def on_cross(ledger, command):
+    sides = (command.agency, command.contra)
+    if codes := auction_entry.of_cross(ledger, *sides):
+        for terms in sides:
+            _reject(ledger, terms, terms.cl_ord_id, codes)
+    else:
+        auctions.cross(ledger, *(_accept(ledger, terms) for terms in sides))
+
+
+def _enter(ledger, order):
+    """From a member, and not from an opening."""
+    if order.terms.auction and not order.waits:
+        auctions.start(ledger, order)
+    else:
+        arrive(ledger, order)
 
 
 def arrive(ledger, order):
@@ -145,17 +166,29 @@ def withdraw(ledger, rule, order, codes, request_id=""):
         order.held += order.resting
         ledger.lift(order, order.resting)
         return
-    if order.auction and order.auction.order is order:
-        flash.withdraw(ledger, order.auction)
-    elif order.auction:
-        order.auction.responses.remove(order)
-    ledger.cancel(rule, order, codes, request_id)
+    auction = order.auction
+    if auction and order in auction.responses:
+        auction.responses.remove(order)
+        ledger.cancel(rule, order, codes, request_id)
+        auctions.publish_best(ledger, auction)
+    elif auction and auction.contra:
+        ledger.saw("both sides of a cross withdrawn")
+        auctions.withdraw(ledger, auction)
+        ledger.cancel(rule, auction.order, codes, request_id)
+        ledger.cancel("15.5", auction.contra, codes)
+    else:
+        if auction:
+            (flash if auction.kind == "flash" else auctions).withdraw(ledger, auction)
+        ledger.cancel(rule, order, codes, request_id)
 
 
 def withdraw_all(ledger, rule, codes_for):
     """Every order that has a reason to end must end, in any sequence, and no other."""
     due = {o.id: codes for o in ledger.orders.values() if (codes := codes_for(o))}
     due = {name: codes for name, codes in due.items() if not ledger.orders[name].cancel_codes}
+    for auction in ledger.called.values():
+        if auction.contra and auction.contra.id in due:  # 15.5: it takes the agency side with it
+            due[auction.order.id] = due.get(auction.order.id, set()) | due[auction.contra.id]
     while (event := ledger.tape.peek()) and event.order_id in due:
         withdraw(ledger, rule, ledger.orders[event.order_id], due.pop(event.order_id))
     missed = {name: codes for name, codes in due.items() if name in ledger.orders}
@@ -171,12 +204,20 @@ def _refuse(ledger, order_id, request_id, is_replace, codes):
     ledger.saw(f"request refused {event.code}")
 
 
+def _is_bound(order):
+    """15.5: its member cannot cancel it."""
+    return order.auction and (order.auction.kind == "pim" or order is order.auction.contra)
+
+
 def on_cancel(ledger, command):
     order = ledger.orders.get(command.order_id)
     if order is None:
         _refuse(ledger, command.order_id, command.request_id, False, {"TOO_LATE", "UNKNOWN_ORDER"})
     elif order.cancel_codes:
         _refuse(ledger, order.id, command.request_id, False, {"PENDING"})
+    elif _is_bound(order):
+        ledger.saw("cancel refused in an auction")
+        _refuse(ledger, order.id, command.request_id, False, {"NOT_ALLOWED"})
     else:
         withdraw(ledger, "6.8", order, {"USER"}, command.request_id)
 
@@ -189,6 +230,7 @@ def on_cancel_many(ledger, command):
             and command.symbol in ("", order.symbol, class_of(order.symbol), *series)
             and command.side in (0, order.side)
             and (command.quotes if order.has(QUOTE) else command.orders)
+            and not (command.code == "USER" and _is_bound(order))
             and {command.code}
         )
 
@@ -209,7 +251,9 @@ def _grounds_to_refuse_replace(ledger, order, new):
     if order is None:
         return {"TOO_LATE", "UNKNOWN_ORDER"}
     # A stop that has been triggered is an ordinary order.
-    codes = entry.of_order(ledger, new if order.waits == "stop" else replace(new, stop_price=0))
+    codes = auction_entry.of_order(
+        ledger, new if order.waits == "stop" else replace(new, stop_price=0)
+    )
     codes |= entry.of_order_type(new)
     if not (
         new.stop_price if order.waits == "stop" else new.stop_price in (0, order.terms.stop_price)
@@ -225,6 +269,7 @@ def _grounds_to_refuse_replace(ledger, order, new):
         for t in (old, new)
     )
     fixed = old.auction_id or (old.instructions | new.instructions) & SWEEP
+    fixed = fixed or any(t.auction and t.auction.kind != "exposure" for t in (old, new))
     return codes | (entry.BAD_TERMS if before != after or fixed else set())
 
 
@@ -241,9 +286,13 @@ def on_replace(ledger, command):
     old = order.terms
     keeps = _keeps_priority(order, new)
     ledger.saw("replace kept priority" if keeps else "replace lost priority")
-    stays = keeps and not (order.auction and new.instructions & (ISO | SKIP_FLASH))
+    exposed = order.auction and order.legs
+    stays = keeps and not (exposed or (order.auction and new.instructions & (ISO | SKIP_FLASH)))
     left = new.quantity - order.filled - order.busted
-    if order.auction and stays:
+    if exposed:
+        ledger.saw("replaced in an exposure")
+        auctions.withdraw(ledger, order.auction)
+    elif order.auction and stays:
         ledger.saw("cut down in a Flash")
         order.loose = order.auction.size = left
     elif order.auction:
@@ -263,4 +312,4 @@ def on_replace(ledger, command):
     terms |= {"cum_quantity": order.filled, "cum_notional": order.notional}
     ledger.expect("7.6", e.Replaced, order, kept_priority=keeps, **terms, **ranges.fields(order))
     if not stays:
-        arrive(ledger, order)
+        (arrive if keeps else _enter)(ledger, order)

@@ -46,7 +46,7 @@ def on_exclude(ledger, command):
     ledger.recount_markets()
 
 
-def _is_flashed(order):
+def _is_exposed(order):
     return order.auction is not None and order.auction.order is order
 
 
@@ -60,7 +60,7 @@ def _trading_changed(ledger, were_stopped):
         if order.has(ADD_LIQUIDITY) and not ledger.trades(order.symbol):
             ledger.saw("add-liquidity order stopped with its series")
             return {"ADD_LIQUIDITY"}
-        return _is_flashed(order) and not ledger.trades(order.symbol) and {"OPERATOR"}
+        return _is_exposed(order) and not all(map(ledger.trades, order.series)) and {"OPERATOR"}
 
     withdraw_all(ledger, "5.9 and 13.7", reasons)
     reopening.reopen(ledger, were_stopped - _stopped(ledger))

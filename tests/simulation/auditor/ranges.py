@@ -30,7 +30,9 @@ def _set(ledger, order, reference):
 def set_on_receipt(ledger, order):
     order.reference = order.limit = None
     order.round, order.limit_was_raised = 0, False
-    if not (order.has(ALL_OR_NONE) or order.legs or order.waits):
+    asks = order.terms.auction
+    in_auction = (asks and asks.kind != "block") or order.terms.auction_id in ledger.called
+    if not (order.has(ALL_OR_NONE) or order.legs or order.waits or in_auction):
         order.reference = ledger.national_best(order.symbol, -order.side)
     if order.reference:
         _set(ledger, order, order.reference)

@@ -144,16 +144,24 @@ def _least_cost_from(legs, cost):
     return cost + (sums & -sums).bit_length() - 1 if sums else None
 
 
-def _cross(depth, taker, maker, sizes):
-    """10.3 to 10.5: from the maker's price, the nearest that has leg prices."""
+def nearest_net(depth, taker, maker, cost):
+    """From this cost to the taker upwards, the nearest that has leg prices."""
     bounds = leg_bounds(depth, taker, maker)
-    if most(taker) + most(maker) < 0 or any(low > high for low, high in bounds):
+    if any(low > high for low, high in bounds):
         return None
     pairs = zip(taker.legs, bounds, strict=True)
     legs = tuple((side * ratio, low, high) for (_, side, ratio), (low, high) in pairs)
-    cost = _least_cost_from(legs, -most(maker))
+    cost = _least_cost_from(legs, cost)
     while cost is not None and _ahead_of_a_customer(depth, taker, cost):
         cost = _least_cost_from(legs, cost + 1)
+    return cost
+
+
+def _cross(depth, taker, maker, sizes):
+    """10.3 to 10.5."""
+    if most(taker) + most(maker) < 0:
+        return None
+    cost = nearest_net(depth, taker, maker, -most(maker))
     if cost is None or cost > most(taker):
         return None
     return Step(cost, min(sizes[taker], sizes[maker]), maker, taker=taker)
