@@ -270,6 +270,81 @@ MUTANTS = {
             "command.quantity * party.price - party",
         ),
     ),
+    "15.2: accept a PIM at our own best bid": (
+        ("auctions/entry.py", "if inside and floor", "if False and floor"),
+    ),
+    "15.2: price any cross through the away markets": (
+        (
+            "auctions/entry.py",
+            "is_free = terms.is_stopped or order.has(codes.ISO)",
+            "is_free = True",
+        ),
+    ),
+    "15.3: run two PIMs at once": (
+        ("trading/crosses.py", "agency.instrument in exchange.pims:", "False:"),
+        (
+            "auctions/life_cycle.py",
+            "del exchange.pims[order.instrument]",
+            "exchange.pims.pop(order.instrument, None)",
+        ),
+    ),
+    "15.3: let a PIM's response back away": (("auctions/entry.py", "if better < 0 or (", "if ("),),
+    "15.4: trade through the bid of an auction's start": (
+        (
+            "auctions/sale.py",
+            "(auction.best_allowed, floor.local_best(side))",
+            "(floor.local_best(side),)",
+        ),
+    ),
+    "15.4: give Customers no priority in an auction": (
+        (
+            "auctions/shares.py",
+            "    awards = to_customers(offers, price, quantity)\n    return awards + to_others(offers, price, quantity - total(awards))",
+            "    awards = to_others(offers, price, quantity)\n    return awards + to_customers(offers, price, quantity - total(awards))",
+        ),
+    ),
+    "15.5: let a member cancel a PIM": (
+        ("auctions/entry.py", "if auction is not None and auction.kind == codes.PIM:", "if False:"),
+    ),
+    "15.6: round the contra's share up": (
+        ("auctions/pim.py", "sale.percent // 100)", "sale.percent // 100 + 1)"),
+    ),
+    "15.6: step up beyond the limit": (("auctions/pim.py", " and sale.step_up <= price", ""),),
+    "15.6: never end a PIM early": (
+        ("trading/auctioned.py", "if side * level.price > side * auction.price:", "if False:"),
+    ),
+    "15.7: leave a Facilitation's Customers at their own price": (
+        (
+            "auctions/facilitation.py",
+            "if all(award.price < sale.price for award in awards):",
+            "if True:",
+        ),
+    ),
+    "15.8: cross a Solicitation past a Customer": (
+        (
+            "auctions/solicitation.py",
+            "if any(offer.order.is_customer for offer in sale.offers):",
+            "if False:",
+        ),
+    ),
+    "15.8: cross a Solicitation past better prices": (
+        ("auctions/solicitation.py", "if shares.size_of(better) >= sale.quantity:", "if False:"),
+    ),
+    "15.9: trade a Block order at several prices": (
+        ("auctions/block.py", "Award(o.order, price,", "Award(o.order, o.price,"),
+    ),
+    "15.9: fill part of an FOK Block order": (
+        ("auctions/block.py", "if sale.is_all_or_none and", "if False and"),
+    ),
+    "15.10: cross at a resting Customer's price": (
+        ("trading/auctioned.py", " and each.has_customer() for", " and False for"),
+    ),
+    "15.11: publish the worst response": (
+        ("auctions/life_cycle.py", "order.side * min([order.side", "order.side * max([order.side"),
+    ),
+    "15.12: bound a complex auction by our own legs alone": (
+        ("complex/floor.py", "series.national_best(strategy", "series.local_best(strategy"),
+    ),
 }
 # Enough to show that the machinery works: each judge catches these within its first cases.
 SAMPLE = ("ATR: make the limit exclusive", "2.4: take routed size out of the NBBO")

@@ -64,7 +64,8 @@ def _judge_at_once(scene, order):
     customers = [
         other
         for other in there
-        if other.is_customer and other.limit == (1 if other.line == order.line else -1) * order.limit
+        if other.is_customer
+        and other.limit == (1 if other.line == order.line else -1) * order.limit
     ]
     auction = _begin(scene, order, order.auction.kind)
     trades = auction_shares.trades_of(scene, auction)
@@ -118,7 +119,9 @@ def on_started(scene, order, event):
     auction.ends_us = scene.now_us + scene.calendar.rules.auction_ms * 1000
     beside = [x for x in scene.auctions.values() if x.order.line in (order.line, order.opposite)]
     scene.saw("auction beside another", beside)
-    scene.saw("auction beside a Flash", any(x.symbol == order.symbol for x in scene.exposed.values()))
+    scene.saw(
+        "auction beside a Flash", any(x.symbol == order.symbol for x in scene.exposed.values())
+    )
     if auction.kind == w.PIM and any(other.kind == w.PIM for other in beside):
         scene.object(CROSSES, f"{auction} started while another ran")
     scene.auctions[order.id] = auction

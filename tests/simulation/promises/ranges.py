@@ -49,7 +49,7 @@ def _arrive(scene, order, price):
         if order.range:
             absurd = any(-o.limit > order.range.limit for o in scene.books.line(order.opposite))
             scene.saw("complex market order faces an absurd price", absurd)
-    elif not (order.adds_liquidity or order.has_no_range) and (found := _from_market(scene, order)):
+    elif not order.has_no_range and (found := _from_market(scene, order)):
         order.range = found
         is_taken = found.reference < scene.books.cost(*order.line)
         is_taken = is_taken and found.reference < scene.away.untried_cost(*order.line)
@@ -168,8 +168,8 @@ def on_cancelled(scene, order, event):
     if order.limit < bounds.filed_limit:
         scene.object(CANCELS, f"the ATR cancelled {order}, but {_told(order)}")
     # A balance that waited for children was judged when they left, on the market of that time.
-    # A Block order takes only what its auction brings.
-    if not (bounds.was_routed or order.auction):
+    # A Block order takes only what its auction brings, and an add-liquidity order nothing.
+    if not (bounds.was_routed or order.auction or order.adds_liquidity):
         cost = min(scene.books.cost(*order.line), exposed_cost(scene, order))
         if not order.has(w.ISO):
             cost = min(cost, scene.away.untried_cost(*order.line))
