@@ -17,11 +17,12 @@ from service.history.story import KINDS, order_of, tell
 from service.history.what_if import WhatIf
 from tests.history.memory_journal import Tape
 from tests.history.test_what_if import TapedRig
+from tests.simulation.auction_world import AuctionWorld
 from tests.simulation.full_world import FullWorld
 from tests.simulation.world import World
 from tests.support.service import ROOT
 
-SEEDS = (0, 1003, 1, 2, 3, 1002)
+SEEDS = (0, 1003, 5003, 1, 2, 3, 1002, 5002)
 
 
 class TapedWorld(World):
@@ -46,9 +47,14 @@ class TapedFullWorld(TapedWorld, FullWorld):
     pass
 
 
+class TapedAuctionWorld(TapedWorld, AuctionWorld):
+    pass
+
+
 @cache
 def world(seed):
-    played = (TapedWorld if seed < 1000 else TapedFullWorld)(seed)
+    kind = TapedWorld if seed < 1000 else TapedFullWorld if seed < 5000 else TapedAuctionWorld
+    played = kind(seed)
     played.play()
     return played
 
@@ -103,7 +109,7 @@ def test_it_replays_and_its_own_rules_change_nothing(seed):
     assert run.answers.assumed == 0 < run.answers.as_recorded
 
 
-@pytest.mark.parametrize("seed", SEEDS[:2])
+@pytest.mark.parametrize("seed", SEEDS[:3])
 def test_no_order_is_overfilled_under_other_rules(seed):
     played = world(seed)
     amounts = dict.fromkeys(played.rules.atr, ((0, 25),))
@@ -113,7 +119,7 @@ def test_no_order_is_overfilled_under_other_rules(seed):
     assert all(pair.runs[1].fills.total() <= pair.runs[1].quantity for pair in found)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:2])
+@pytest.mark.parametrize("seed", SEEDS[:3])
 def test_orders_and_fills_add_up(seed):
     tape = world(seed).tape
     entered = [

@@ -115,6 +115,24 @@ own order cancelled; own quote cancelled
 risk limit passed: orders; risk limit passed: complex_orders; risk limit passed: contracts
 risk limit passed: complex_contracts; risk limit met but not passed; group of firms blocked
 blocked firm refused; blocked firm passed a limit that cancels; risk block lifted
+
+pim traded; facilitation traded; solicitation traded; block traded; complex exposure traded
+complex pim traded; complex facilitation traded; complex solicitation traded
+customer_cross traded; customer_cross met a Customer; qcc traded; qcc met a Customer
+ISO cross through an away quote; stopped cross through an away quote
+auction beside another; auction beside a Flash; PIM outbid; PIM response improved
+response on a Block's hidden side; best responses summed
+auction withdrawn by Cancel; auction withdrawn by CancelMany; auction withdrawn by Replace
+auction withdrawn by Halt; auction withdrawn by Kill; auction withdrawn by SetOpen
+auction withdrawn by Start; auction withdrawn by EndDay
+
+auction offer raised; auction traded with the book; Customer in an auction's crowd
+hidden size in an auction's crowd; hidden size traded in an auction
+contra held to its share; contra stepped up; price beyond the step-up limit
+Customer had the Facilitation's price; Solicitation crossed past too little
+Solicitation broken by better prices; Solicitation broken by a Customer
+Solicitation cancelled for a Customer
+Block order took several offers at one price; Block order could not fill whole
 """
 
 
