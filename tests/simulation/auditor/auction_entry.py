@@ -93,7 +93,7 @@ def _of_price(ledger, order, contra):
         outside,
         is_pim and (cost == bid or (order.legs and cost == offer)),
         not codes and not outside and not auction_prices.has_leg_prices(ledger, order, contra),
-        step_up is not None and order.side * step_up > cost,
+        step_up is not None and (order.side * step_up > cost or (step_up < 1 and not order.legs)),
     )
     return codes | (BAD_PRICE if any(faults) else set())
 
@@ -135,8 +135,8 @@ def _of_response(ledger, terms):
     if not terms.legs:
         codes |= _of_response_price(ledger, auction, terms)
     earlier = auction.response_of(terms.session)
-    if earlier and auction.kind == "pim":
-        if (most(order), order.loose) <= (most(earlier), earlier.loose):
-            ledger.saw("PIM response refused as no better")
-            codes |= BAD_TERMS
+    is_no_better = earlier and (most(order), order.loose) <= (most(earlier), earlier.loose)
+    if is_no_better and auction.kind == "pim":
+        ledger.saw("PIM response refused as no better")
+        codes |= BAD_TERMS
     return codes

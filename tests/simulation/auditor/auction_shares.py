@@ -57,6 +57,12 @@ def best_first(offers, quantity):
     return shares
 
 
+def _whole(ledger, offers, cost, why):
+    """One fill each, at another price than their own. All fill, so no rule gives a sequence."""
+    offers = sorted(offers, key=lambda offer: ledger.tape.distance_to(offer.order.id))
+    return [Share(offer.order, cost, offer.shown + offer.hidden, why) for offer in offers]
+
+
 def _final_price(ledger, auction, level, cost, left):
     """15.6, steps 1 to 4."""
     percent = auction.terms.percent
@@ -111,7 +117,7 @@ def facilitation(ledger, auction, offers):
     customers = [o for o in offers if o.order.is_customer and o.cost < auction.cost]
     ledger.saw("Customer moved to a Facilitation's price", bool(customers))
     shares = _better_prices(ledger, auction, [o for o in offers if o not in customers])
-    shares += [share._replace(cost=auction.cost) for share in best_first(customers, auction.size)]
+    shares += _whole(ledger, customers, auction.cost, "customer")
     return _at_the_cross(ledger, auction, offers, shares)
 
 
@@ -137,8 +143,11 @@ def block(ledger, auction, offers):
         ledger.saw("Block not filled whole", bool(shares))
         return []
     cost = shares[-1].cost
-    ledger.saw("Block paid better offers its one price", shares[0].cost < cost)
-    return [s if s.cost == cost else s._replace(cost=cost, why="better_price") for s in shares]
+    better = [offer for offer in offers if offer.cost < cost]
+    ledger.saw("Block paid better offers its one price", bool(better))
+    return _whole(ledger, better, cost, "better_price") + [
+        share for share in shares if share.cost == cost
+    ]
 
 
 def exposure(_ledger, auction, offers):

@@ -77,7 +77,7 @@ def publish_best(ledger, auction):
     if auction.kind != "exposure":
         return
     keenest = max(map(most, auction.responses), default=0)
-    size = sum(each.loose for each in auction.responses if most(each) == keenest)
+    size = sum(min(o.loose, auction.size) for o in auction.responses if most(o) == keenest)
     best = {"quantity": size, "price": -auction.order.side * keenest}
     if best != auction.published:
         ledger.saw("best response published")
@@ -169,8 +169,6 @@ def _roles(kind, contra, share):
 
 
 def _trade(ledger, kind, order, contra, shares):
-    """Every fill carries the NBBO from before the first."""
-    nbbo = None if order.legs else ledger.nbbo(order.symbol)
     for share in shares:
         other, cost, size, why = share
         ledger.saw("our book traded in an auction", bool(other.resting))
@@ -181,7 +179,7 @@ def _trade(ledger, kind, order, contra, shares):
             continue
         for one, two, role in ((order, other, roles[0]), (other, order, roles[1])):
             terms = {"role": role, "contra_id": two.id, "market": "", "why": why}
-            ledger.fill("15.4 to 15.10", one, size, order.side * cost, nbbo, **terms)
+            ledger.fill("15.4 to 15.10", one, size, order.side * cost, **terms)
         ledger.use(order, size)
         ledger.use(other, size)
     reserve.refill(ledger, (share.order for share in shares))

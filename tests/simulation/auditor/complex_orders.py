@@ -2,7 +2,7 @@
 
 from service.engine import events as e
 from tests.simulation.auditor import reserve, strategies, trades
-from tests.simulation.auditor.ledger import ALL_OR_NONE, QUOTE
+from tests.simulation.auditor.ledger import ALL_OR_NONE, QUOTE, within
 from tests.simulation.auditor.strategies import Depth, most, priority
 from tests.simulation.auditor.tape import require
 
@@ -74,7 +74,8 @@ def _protect(ledger, order, rule, path):
 def _fill(ledger, order, units, cost, nbbo, **fields):
     """Checks what any complex fill must be. Returns its (series, price, contracts)."""
     event = ledger.fill("10.8", order, units, order.side * cost, nbbo, e.ComplexFilled, **fields)
-    require(cost <= most(order), f"beyond the order's net price: {event}")
+    worst = order.side * order.most if order.terms.price is None else order.worst_price
+    require(within(order.side, event.price, worst), f"beyond the order's net price: {event}")
     paid = 0
     for fill in event.legs:
         totals = order.leg_totals[fill.leg]

@@ -41,7 +41,7 @@ class Watch:
             require(tighter, f"a range was loosened: {event}")
             self.limits[order.id] = event.atr_limit
         elif kind is e.Routed or kind is e.Filled:
-            if not within(order.side, event.price, order.terms.price):
+            if not within(order.side, event.price, order.worst_price):
                 require(False, f"beyond the order's price: {event}")
             exempt = kind is e.Filled and event.role == "opening"
             if not exempt and not within(order.side, event.price, self.limits[order.id]):

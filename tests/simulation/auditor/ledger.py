@@ -109,6 +109,12 @@ class Order:
         return self.has(ALL_OR_NONE) or self.terms.time_in_force == "FOK"
 
     @property
+    def worst_price(self):
+        """15.6: a contra side may step up beyond the cross's price."""
+        asks = self.terms.auction
+        return asks.step_up if asks and asks.agency_id and asks.steps_up else self.terms.price
+
+    @property
     def reach(self):
         return tightest(self.side, self.terms.price, self.limit)
 

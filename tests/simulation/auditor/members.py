@@ -169,17 +169,26 @@ def withdraw(ledger, rule, order, codes, request_id=""):
     auction = order.auction
     if auction and order in auction.responses:
         auction.responses.remove(order)
-        ledger.cancel(rule, order, codes, request_id)
         auctions.publish_best(ledger, auction)
+        ledger.cancel(rule, order, codes, request_id)
     elif auction and auction.contra:
         ledger.saw("both sides of a cross withdrawn")
         auctions.withdraw(ledger, auction)
+        if ledger.tape.next_is(e.Cancelled, auction.contra.id):  # either may be told first
+            ledger.cancel("15.5", auction.contra, codes)
         ledger.cancel(rule, auction.order, codes, request_id)
-        ledger.cancel("15.5", auction.contra, codes)
+        if auction.contra.loose:
+            ledger.cancel("15.5", auction.contra, codes)
     else:
         if auction:
             (flash if auction.kind == "flash" else auctions).withdraw(ledger, auction)
         ledger.cancel(rule, order, codes, request_id)
+
+
+def _next_to_end(ledger):
+    """An exposure publishes its new best response before the old one is cancelled."""
+    event = ledger.tape.peek(ahead=ledger.tape.next_is(e.BestResponse))
+    return event and event.order_id
 
 
 def withdraw_all(ledger, rule, codes_for):
@@ -189,8 +198,8 @@ def withdraw_all(ledger, rule, codes_for):
     for auction in ledger.called.values():
         if auction.contra and auction.contra.id in due:  # 15.5: it takes the agency side with it
             due[auction.order.id] = due.get(auction.order.id, set()) | due[auction.contra.id]
-    while (event := ledger.tape.peek()) and event.order_id in due:
-        withdraw(ledger, rule, ledger.orders[event.order_id], due.pop(event.order_id))
+    while (name := _next_to_end(ledger)) in due:
+        withdraw(ledger, rule, ledger.orders[name], due.pop(name))
     missed = {name: codes for name, codes in due.items() if name in ledger.orders}
     require(not missed, f"rule {rule} should have ended these orders: {missed}")
 
@@ -204,9 +213,8 @@ def _refuse(ledger, order_id, request_id, is_replace, codes):
     ledger.saw(f"request refused {event.code}")
 
 
-def _is_bound(order):
-    """15.5: its member cannot cancel it."""
-    return order.auction and (order.auction.kind == "pim" or order is order.auction.contra)
+def _is_in_a_pim(order):
+    return order.auction and order.auction.kind == "pim"
 
 
 def on_cancel(ledger, command):
@@ -215,7 +223,7 @@ def on_cancel(ledger, command):
         _refuse(ledger, command.order_id, command.request_id, False, {"TOO_LATE", "UNKNOWN_ORDER"})
     elif order.cancel_codes:
         _refuse(ledger, order.id, command.request_id, False, {"PENDING"})
-    elif _is_bound(order):
+    elif _is_in_a_pim(order) or (order.auction and order is order.auction.contra):
         ledger.saw("cancel refused in an auction")
         _refuse(ledger, order.id, command.request_id, False, {"NOT_ALLOWED"})
     else:
@@ -230,7 +238,7 @@ def on_cancel_many(ledger, command):
             and command.symbol in ("", order.symbol, class_of(order.symbol), *series)
             and command.side in (0, order.side)
             and (command.quotes if order.has(QUOTE) else command.orders)
-            and not (command.code == "USER" and _is_bound(order))
+            and not (command.code == "USER" and _is_in_a_pim(order))
             and {command.code}
         )
 
@@ -240,6 +248,7 @@ def on_cancel_many(ledger, command):
 def _keeps_priority(order, new):
     return (
         new.price == order.asked
+        and not (order.auction and order.auction.kind == "exposure")
         and new.reserve == order.terms.reserve
         and (order.waits != "stop" or new.stop_price == order.terms.stop_price)
         and new.quantity <= order.terms.quantity
@@ -286,10 +295,9 @@ def on_replace(ledger, command):
     old = order.terms
     keeps = _keeps_priority(order, new)
     ledger.saw("replace kept priority" if keeps else "replace lost priority")
-    exposed = order.auction and order.legs
-    stays = keeps and not (exposed or (order.auction and new.instructions & (ISO | SKIP_FLASH)))
+    stays = keeps and not (order.auction and new.instructions & (ISO | SKIP_FLASH))
     left = new.quantity - order.filled - order.busted
-    if exposed:
+    if order.auction and order.legs:
         ledger.saw("replaced in an exposure")
         auctions.withdraw(ledger, order.auction)
     elif order.auction and stays:

@@ -15,9 +15,14 @@ class Tape:
         self.events = events
         self.read = 0
 
-    def peek(self):
+    def peek(self, ahead=0):
         """For what the rules leave open: names, leg prices, and the order of a mass cancel."""
-        return self.events[self.read] if self.read < len(self.events) else None
+        place = self.read + ahead
+        return self.events[place] if place < len(self.events) else None
+
+    def distance_to(self, order_id):
+        names = [event.order_id for event in self.events[self.read :]]
+        return [*names, order_id].index(order_id)
 
     def next_is(self, kind, order_id=None):
         event = self.peek()
