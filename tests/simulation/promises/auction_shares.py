@@ -77,6 +77,7 @@ def _judge_prices(scene, auction, trades, offers):
         elif trade.cost > offer.cost and auction.kind != w.BLOCK:
             # Only a Facilitation gives a Customer the block's price, at the agency order's expense.
             is_due = auction.kind == w.FACILITATION and trade.other.is_customer
+            is_due = is_due and trade.cost == auction.order.limit
             if not scene.saw("Customer had the Facilitation's price", is_due):
                 scene.object(SHARES, f"{auction} paid {trade.other} more than it asked")
 
@@ -140,6 +141,14 @@ def _judge_guarantee(scene, auction, trades, offers):
             scene.object(SHARES, f"{auction} gave its contra side {due}")
 
 
+def _judge_facilitation(scene, auction, trades, offers):
+    _judge_guarantee(scene, auction, trades, offers)
+    better = [trade for trade in trades if trade.cost < auction.order.limit]
+    for trade in better if better != trades else ():
+        if trade.other.is_customer and trade.other is not auction.contra:
+            scene.object(SHARES, f"{auction} did not give its price to {trade.other}")
+
+
 def _judge_solicitation(scene, auction, trades, offers):
     order, whole = auction.order, auction.quantity
     is_bettered = sum(each.size for each in offers if each.cost < order.limit) >= whole
@@ -174,7 +183,7 @@ def _judge_block(scene, auction, trades, offers):
 
 JUDGES = {
     w.PIM: _judge_guarantee,
-    w.FACILITATION: _judge_guarantee,
+    w.FACILITATION: _judge_facilitation,
     w.SOLICITATION: _judge_solicitation,
     w.BLOCK: _judge_block,
     w.EXPOSURE: _judge_priority,
