@@ -296,12 +296,9 @@ MUTANTS = {
             "(floor.local_best(side),)",
         ),
     ),
-    "15.4: give Customers no priority in an auction": (
-        (
-            "auctions/shares.py",
-            "    awards = to_customers(offers, price, quantity)\n    return awards + to_others(offers, price, quantity - total(awards))",
-            "    awards = to_others(offers, price, quantity)\n    return awards + to_customers(offers, price, quantity - total(awards))",
-        ),
+    "15.6: put the contra's share ahead of Customers": (
+        ("auctions/shares.py", "in offers if each.order.is_customer]", "in offers if False]"),
+        ("auctions/shares.py", " if not each.order.is_customer]", "]"),
     ),
     "15.5: let a member cancel a PIM": (
         ("auctions/entry.py", "if auction is not None and auction.kind == codes.PIM:", "if False:"),

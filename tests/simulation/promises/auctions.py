@@ -90,12 +90,10 @@ def _judge_response(scene, response):
         scene.saw("response on a Block's hidden side")
         if not order.auction.hides_side:
             scene.object(CROSSES, f"response {response} is on the wrong side of {auction}")
-    earlier = [each for each in auction.responses if each.terms.session == response.terms.session]
-    if earlier and auction.kind == w.PIM:
-        scene.saw("PIM response improved")
-        if (response.limit, response.leaves) <= (earlier[-1].limit, earlier[-1].leaves):
-            if any(kind == "Cancelled" and e.code == w.REPLACED for kind, e in scene.events):
-                scene.object(CROSSES, f"response {response} backs away from {earlier[-1]}")
+    for earlier in auction.live_responses() if auction.kind == w.PIM else ():
+        is_own = scene.saw("PIM response improved", earlier.terms.session == response.terms.session)
+        if is_own and (response.limit, response.leaves) <= (earlier.limit, earlier.leaves):
+            scene.object(CROSSES, f"response {response} backs away from {earlier}")
     auction.responses.append(response)
 
 
