@@ -211,6 +211,7 @@ def wake(ledger):
 def require_quiet(ledger):
     """10.5 and 10.9: nothing rests that could trade, or that the protection should have ended."""
     begin_afresh(ledger)
+    _refill(ledger)  # none is due, and what was traded must not set a later refill's sequence
     keenest = {}
     for order in ledger.complex.values():
         keenest[order.book] = min(order, keenest.get(order.book, order), key=priority)

@@ -1,4 +1,4 @@
-"""The paths through 4.13, 9.10 and sections 12 to 14 that the quick seeds must take."""
+"""The paths through 4.13, 9.10 and sections 12 to 15 that the quick seeds must take."""
 
 PATHS = """
 waited for an opening; replaced while waiting; refused as unable to wait
@@ -23,4 +23,22 @@ risk interval rolled; risk block lifted
 
 trade busted; trade corrected; complex trade busted; trade changed for an ended order
 fill allocated
+
+pim traded; facilitation traded; solicitation traded; block traded; customer_cross traded
+qcc traded; complex pim traded; complex facilitation traded; complex solicitation traded
+complex exposure traded; complex customer_cross traded; complex qcc traded
+auction ended: timer; auction ended: outbid; auction ended: withdrawn
+cross refused for its price; second PIM refused; cross stopped by a Customer
+auction response replaced; PIM response refused as no better
+response on a hidden side's wrong side; cancel refused in an auction
+both sides of a cross withdrawn; cross lost its leg prices
+offer raised in an auction; offer moved for its leg prices; offer capped at an auction's size
+our book traded in an auction; hidden size traded in an auction
+Customer ahead of a contra side; contra side held to its share; contra's share raised to 1
+contra side stepped up; step-up set the final price
+Facilitation filled at better prices; Customer moved to a Facilitation's price
+Solicitation filled at better prices; Solicitation crossed past better prices
+Solicitation stopped by a Customer; Solicitation broken up for a Customer
+Block not filled whole; Block paid better offers its one price
+best response published; replaced in an exposure; balance worked after an exposure
 """
