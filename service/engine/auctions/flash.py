@@ -82,10 +82,9 @@ def _ahead_of(auction: Auction, price: int) -> Level:
             ahead.stack.append(resting)
             ahead.size += resting.shown
     if level is not None and ahead.size and not exposed.is_customer:
-        hidden = level.hidden_of_customers()
+        hidden = level.hidden_through_customers(by_time)
         if hidden:  # which must go first, and itself follows all that is shown
-            ahead.stack, ahead.size = list(level.stack), level.size
-            ahead.hidden = level.hidden if by_time else hidden
+            ahead.stack, ahead.size, ahead.hidden = list(level.stack), level.size, hidden
     return ahead
 
 

@@ -29,10 +29,15 @@ class Level:
     def has_customer(self) -> bool:
         return any(order.is_customer for order in self.stack)
 
-    def hidden_of_customers(self) -> int:
+    def hidden_through_customers(self, by_time: bool) -> int:
+        """Priority Customers' hidden size, with any that goes before it."""
         if not self.hidden:
             return 0
-        return sum([order.hidden for order in self.stack if order.is_customer])
+        customers = [order for order in self.stack if order.is_customer and order.hidden]
+        if not (by_time and customers):
+            return sum([order.hidden for order in customers])
+        last = max([order.priority for order in customers])
+        return sum([order.hidden for order in self.stack if order.priority <= last])
 
     def place_of(self, rank: int) -> int:
         # Compiled, this is faster than `bisect`, whose key would box each rank.

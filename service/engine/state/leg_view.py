@@ -25,10 +25,7 @@ class LegView:
         if self._at < 0:
             return 0
         level, passed, through_last_customer = self._book.levels[self._at], 0, 0
-        if hidden := level.hidden_of_customers():
-            if self._book.by_time:  # earlier orders' hidden size goes before theirs
-                last = max([o.priority for o in level.stack if o.is_customer and o.hidden])
-                hidden = sum([o.hidden for o in level.stack if o.priority <= last])
+        if hidden := level.hidden_through_customers(self._book.by_time):
             return max(0, level.size + hidden - self._taken)
         for order in reversed(level.stack):
             passed += order.shown

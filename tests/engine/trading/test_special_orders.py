@@ -5,6 +5,7 @@ import pytest
 from service.engine import commands, events
 from service.engine.commands import Reserve
 from service.engine.model import codes
+from service.engine.model.rules import ClassRules
 from tests.support.engine import Rig
 
 
@@ -26,6 +27,17 @@ def test_shown_size_goes_first_and_then_a_customers_hidden_size(rig):
     rig.restart()
     rig.buy(80, "1.00")
     assert [filled(rig, each) for each in offers] == [25, 30, 25]
+
+
+@pytest.mark.parametrize("mirrored", [False, True], ids=["buy", "sell"])
+def test_hidden_size_behind_a_customers_does_not_go_before_an_exposed_order(mirrored):
+    rig = Rig(mirrored, [ClassRules("XYZ", allocation=codes.PRICE_TIME)])
+    customer = rig.buy(20, "1.00", reserve=Reserve(5))
+    firm = rig.buy(50, "1.00", capacity=1, reserve=Reserve(5))
+    rig.away("BATS", offer=(25, "1.00"))
+    exposed = rig.buy(10, "1.00", capacity=1)
+    rig.sell(35, "1.00")
+    assert [filled(rig, each) for each in (customer, firm, exposed)] == [20, 5, 10]
 
 
 def test_random_refills_cover_their_whole_range(rig):
