@@ -9,7 +9,17 @@ from typing import Final
 
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure
-from benchmarks.measures import day, growth, opening, quotes, replication, restart, routed, speed
+from benchmarks.measures import (
+    auctions,
+    day,
+    growth,
+    opening,
+    quotes,
+    replication,
+    restart,
+    routed,
+    speed,
+)
 
 MEASURES: Final[dict[str, Callable[[Bench], list[Figure]]]] = {
     "throughput": speed.throughput,
@@ -23,6 +33,7 @@ MEASURES: Final[dict[str, Callable[[Bench], list[Figure]]]] = {
     "complex": growth.complex_orders,
     "stops": growth.stops,
     "opening": opening.opening,
+    "auctions": auctions.auctions,
     "memory": growth.memory,
     "idle": day.idle,
     "end-of-day": day.end_of_day,
