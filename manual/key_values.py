@@ -22,6 +22,7 @@ _KINDS = {
     values.Strike: "strike",
     values.Symbol: "OCC symbol",
     values.TimeOfDay: "time",
+    values.Moment: "date and time",
 }
 
 

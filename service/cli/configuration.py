@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Final
 
 from service.config import shipped
-from service.config.load import SHIPPED, load
+from service.config.load import SHIPPED, Overrides, load
 from service.config.schema import Config
 from service.config.validate import cautions
-from service.config.values import Address
 from service.engine.model.prices import dollars
 from service.engine.model.rules import Bands
 from service.errors import UserError
@@ -19,9 +18,9 @@ MAX_NAMED: Final = 20
 _CATEGORIES: Final = ("non_penny", "penny", "all_penny")
 
 
-def read(path: Path | None, fix: Address | None = None, http: Address | None = None) -> Config:
+def read(path: Path | None, overrides: Overrides | None = None) -> Config:
     """A bad quote file is refused now, before anything has been started or stored."""
-    config = load(path, fix, http)
+    config = load(path, overrides)
     _count_quotes(path, config)
     return config
 

@@ -123,9 +123,10 @@ def export(
     """Write orders or fills as CSV or JSON Lines."""
     from service.history import export as work
     from service.history import fill_rows, rows
-    from service.history.days import days
+    from service.history.days import date_named, days
     from service.history.progress import showing
 
+    date = date_named(day)
     of_orders = choice(what, ["orders", "fills"], "what to export") == "orders"
     ending = output.suffix.lower() if output else ""
     usual = "jsonl" if ending in (".jsonl", ".ndjson") else "csv"
@@ -140,6 +141,7 @@ def export(
             row
             for row in (rows.orders if of_orders else fill_rows.fills)(chosen, progress)
             if session in (None, row["session"])
+            and date in (None, row["trading_date"])
             and (quotes or not of_orders or row["kind"] != "quote")
         )
         if as_csv:

@@ -15,6 +15,7 @@ from service.cli import configuration, history, operate
 from service.cli.flags import DEFAULT_DATA_DIR, ConfigFile, DataDir, check_wait
 from service.cli.order_flags import order
 from service.cli.process import complain, run
+from service.cli.serve_flags import serve
 from service.config.load import load
 from service.config.reader import choice
 from service.config.schema import LogConfig
@@ -48,28 +49,7 @@ def _before_any_command(
     logs.configure(LogConfig(level="error"))  # until a command has read its own settings
 
 
-@app.command()
-def serve(
-    config: ConfigFile = None,
-    data_dir: DataDir = DEFAULT_DATA_DIR,
-    listen: Annotated[str | None, Option(metavar="HOST:PORT", help="Overrides fix.listen.")] = None,
-    http: Annotated[str | None, Option(metavar="HOST:PORT", help="Overrides http.listen.")] = None,
-) -> None:
-    """Run the exchange.
-
-    It creates the data directory, and stops cleanly on SIGTERM, Ctrl-C or (without nohup) SIGHUP.
-    """
-    settings = configuration.read(config, _address("--listen", listen), _address("--http", http))
-    from service.cli import serve as work
-
-    logs.configure(settings.log)
-    raise typer.Exit(run(work.serve(settings, data_dir)))
-
-
-def _address(flag: str, typed: str | None) -> Address | None:
-    from service.client.ticket import parsed
-
-    return None if typed is None else parsed(flag, Address.parse, typed)
+app.command()(serve)
 
 
 @app.command()

@@ -7,7 +7,6 @@ from typing import Any
 import structlog
 
 import atrx_compiled
-from fix.transport import now_us
 from service.app.service import running
 from service.cli.process import stop_signal
 from service.config.schema import Config
@@ -15,10 +14,10 @@ from service.config.validate import cautions
 from service.config.values import Address
 from service.errors import UserError
 from service.journal.format import CommitError
-from service.runtime.schedule import Schedule
 from service.runtime.venue import Venue
 from service.simulator.simulator import Simulator
 from service.system import descriptors, garbage_collection
+from service.system.calendar import Calendar
 
 log = structlog.get_logger()
 
@@ -58,6 +57,7 @@ async def _trade(venue: Venue, http: Address, stop: asyncio.Future[None]) -> Non
         http=f"http://{http}",
         profile=config.exchange.profile,
         journal=venue.sequencer.journal.log.name,
+        trading_date=venue.exchange.controls.date,
         open_orders=len(venue.exchange.orders),
         code=atrx_compiled.choose(),
     )
@@ -113,7 +113,7 @@ async def markets(config: Config) -> int:
             raise UserError(
                 f"market {market.name}: set simulator.listen_host to listen beyond loopback"
             )
-    simulator = Simulator(config, addressed, Schedule(config.schedule).today(now_us()))
+    simulator = Simulator(config, addressed, Calendar(config.schedule))
     try:
         await simulator.start()
         log.info("simulating", markets={n: str(at) for n, at in simulator.addresses.items()})

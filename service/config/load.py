@@ -1,12 +1,12 @@
 """From a file to a checked configuration, and from that to the engine's rules."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from service.config import reader, shipped
-from service.config.schema import Config
+from service.config.schema import ClassConfig, Config
 from service.config.validate import primary_sessions, validate
-from service.config.values import Address
+from service.config.values import Address, Cents, Moment
 from service.engine.model.rules import ClassRules, RiskGroup, Rules
 from service.errors import UserError
 
@@ -14,19 +14,45 @@ SHIPPED = "exchange.toml"
 COUNTERPARTIES_PER_MS = 5  # of the lease; under half of what plain Python trades with in that time
 
 
-def load(path: Path | None, fix: Address | None = None, http: Address | None = None) -> Config:
-    """With no path, the shipped one. Given addresses replace the file's, and meet its checks."""
-    path = path or shipped.path(SHIPPED)
+class Overrides(NamedTuple):
+    """What the command line says in place of the file."""
+
+    listen: Address | None = None
+    http: Address | None = None
+    start: Moment | None = None
+    classes: tuple[str, ...] = ()  # each as AAPL=250
+
+
+def load(path: Path | None, overrides: Overrides | None = None) -> Config:
+    """With no path, the shipped one. The overrides meet the file's checks."""
+    path, given = path or shipped.path(SHIPPED), overrides or Overrides()
     config = reader.read_file(path, Config)
     _anchor_paths(config, path.parent)
-    config.fix.listen = fix or config.fix.listen
-    config.http.listen = http or config.http.listen
+    config.fix.listen = given.listen or config.fix.listen
+    config.http.listen = given.http or config.http.listen
+    config.schedule.start = given.start or config.schedule.start
+    for typed in given.classes:
+        _add_class(config, typed)
     try:
         validate(config)
     except UserError as error:
-        flags = " and ".join(flag for flag, given in (("--listen", fix), ("--http", http)) if given)
+        names = ("--listen", "--http", "--start", "--class")
+        flags = " and ".join(flag for flag, value in zip(names, given, strict=True) if value)
         raise UserError(f"{path}{flags and f' with {flags}'}: {error}") from None
     return config
+
+
+def _add_class(config: Config, typed: str) -> None:
+    symbol, _, price = typed.partition("=")
+    try:
+        cents = Cents.parse(price)
+    except ValueError as error:
+        raise UserError(f"--class: {typed[:40]!r} is not written like AAPL=250: {error}") from None
+    wanted = ClassConfig(symbol, "penny")
+    known = next((each for each in config.classes if each.symbol == wanted.symbol), None)
+    if known is None:
+        config.classes.append(wanted)
+    (known or wanted).underlying_price = cents
 
 
 def from_table(table: dict[str, Any]) -> Config:

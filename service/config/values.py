@@ -2,7 +2,7 @@
 
 import ipaddress
 import re
-from datetime import date, time
+from datetime import date, datetime, time, tzinfo
 from decimal import Decimal
 from typing import Self
 
@@ -172,3 +172,28 @@ class Network:
     @classmethod
     def parse(cls, value: object) -> Self:
         return cls(ipaddress.ip_network(str(value).strip(), strict=False))
+
+
+class Moment:
+    """A date and a time of day. Without a zone, it is in the schedule's."""
+
+    def __init__(self, when: datetime) -> None:
+        self.when = when
+
+    def __str__(self) -> str:
+        return self.when.isoformat(" ")
+
+    def in_us(self, zone: tzinfo) -> int:
+        when = self.when if self.when.tzinfo else self.when.replace(tzinfo=zone)
+        return round(when.timestamp() * 1_000_000)
+
+    @classmethod
+    def parse(cls, value: object) -> Self:
+        """A date alone means 09:30."""
+        text = " ".join(str(value)[:60].split())
+        day, _, clock = re.sub("(?<=[0-9])[Tt](?=[0-9])", " ", text).partition(" ")
+        try:
+            time_of_day = time.fromisoformat(re.sub("^(?=[0-9]:)", "0", clock.upper()) or "09:30")
+        except ValueError:
+            raise ValueError(f'{text!r} is not written like "2024-11-04 09:30"') from None
+        return cls(datetime.combine(day_of(Day.parse(day)), time_of_day))

@@ -173,6 +173,13 @@ class SetDate(Command, frozen=True):
     date: int
 
 
+class SetCalendar(Command, frozen=True):
+    """How far the calendar is from the real time. The engine only keeps it, for a restart."""
+
+    offset_us: int
+    start_us: int  # as it was configured; 0 for the real time
+
+
 class SetOpen(Command, frozen=True):
     is_open: bool
     off_hours: str = states.CLOSED  # or pre-open, or post-close
@@ -298,4 +305,5 @@ AnyCommand = (
     | SetRiskLimits
     | CorrectTrade
     | NewCross
+    | SetCalendar
 )

@@ -8,8 +8,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Final
 
+from service.engine.commands import SetDate, Start
 from service.errors import UserError
-from service.journal.format import Batch, JournalError, decode
+from service.journal.format import Batch, JournalError, Step, decode
 from service.journal.log import Reader
 from service.journal.recovery import read_batch
 from service.journal.sqlite import DayReader, day_files
@@ -21,6 +22,7 @@ Progress = Callable[[str, int, int], None]
 
 ALL: Final = "all"
 LATEST: Final = "latest"
+_FIRST_DATE: Final = 20_000_000
 _PROGRESS_EVERY: Final = 256  # batches
 _DATE: Final = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})")
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
@@ -76,6 +78,24 @@ class TradingDay:
                 yield number, batch
             is_opening = batch.opening_goes_on
 
+    def dated_steps(self, progress: Progress, doing: str) -> Iterator[tuple[list[str], Batch]]:
+        """With each step's trading date. With no schedule, one day's journal may hold several."""
+        date = self.date
+        for _, batch in self.batches(progress, doing):
+            dates = []
+            for step in batch.steps:
+                date = _date_after(step, date)
+                dates.append(date_text(date))
+            yield dates, batch
+
+    def reaches(self, date: int) -> bool:
+        if date <= self.date:
+            return date == self.date
+        steps = [
+            step for kind in (Start, SetDate) for b in self.batches_with(kind) for step in b.steps
+        ]
+        return any(_date_after(step, self.date) == date for step in steps)
+
     def batches_with(self, kind: type) -> Iterator[Batch]:
         """Those that may hold a rare kind of event, found without decoding the others."""
         name = kind.__name__.encode()
@@ -94,13 +114,25 @@ def days(source: Source, wanted: str = ALL) -> Iterator[TradingDay]:
     figure = None if word == ALL else _figure_of(word)
     passed, found = [], False
     for day in map(_day_of, source()):
-        if figure in (None, day.number, day.date):
+        if figure is None or figure == day.number or (figure > _FIRST_DATE and day.reaches(figure)):
             found = True
             yield day
         passed.append(str(day))
     if not found:
         held = passed[0] if len(passed) == 1 else f"{passed[0]} to {passed[-1]}"
         raise UserError(f"--day: the journal has no day {word}; it holds {held}")
+
+
+def date_named(wanted: str) -> str | None:
+    """If `wanted` is a date, and not some other name for days."""
+    word = wanted.strip().lower()
+    figure = 0 if word in (ALL, LATEST) else _figure_of(word)
+    return date_text(figure) if figure > _FIRST_DATE else None
+
+
+def _date_after(step: Step, date: int) -> int:
+    command = step.command
+    return max(date, command.date) if isinstance(command, Start | SetDate) else date
 
 
 def _figure_of(word: str) -> int:

@@ -9,7 +9,7 @@ from fix.values import from_wire
 from service.engine import events as e
 from service.engine.commands import Allocate, AwayCorrection, CorrectTrade, NewOrder, Part, Replace
 from service.engine.model.prices import dollars
-from service.history.days import Progress, TradingDay, date_text, time_text
+from service.history.days import Progress, TradingDay, time_text
 from service.history.rows import Row, whose
 from service.history.wording import side_word, terms_in
 from service.journal import trades
@@ -21,10 +21,9 @@ from service.wire.memo import memo_fields
 def fills(days: Iterable[TradingDay], progress: Progress) -> Iterator[Row]:
     """One row for each side of a trade here, and one for each leg of a complex order."""
     for day in days:
-        date = date_text(day.date)
         known = {state.terms.order_id: state.terms for state in day.opening().orders}
-        for _, batch in day.batches(progress, "Exporting"):
-            for step in batch.steps:
+        for dates, batch in day.dated_steps(progress, "Exporting"):
+            for date, step in zip(dates, batch.steps, strict=True):
                 for row in _rows_of(step, known):
                     yield {"trading_date": date, "time": time_text(step.time_us)} | row
             for state in batch.orders:

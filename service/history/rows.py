@@ -56,8 +56,8 @@ def orders(days: Iterable[TradingDay], progress: Progress) -> Iterator[Row]:
         for order_id, state in carried.items():
             known[order_id].state = state
         date, corrected = date_text(day.date), _last_corrected(day)
-        for _, batch in day.batches(progress, "Exporting"):
-            for step in batch.steps:
+        for dates, batch in day.dated_steps(progress, "Exporting"):
+            for date, step in zip(dates, batch.steps, strict=True):
                 for event in step.events:
                     if isinstance(event, e.Rejected):
                         yield _rejected_row(date, step, event)

@@ -7,6 +7,9 @@ from zoneinfo import ZoneInfo
 from service.config.schema import ScheduleConfig
 from service.config.values import day_number, day_of
 from service.engine.model import states
+from service.engine.model.rules import Controls
+from service.errors import UserError
+from service.system.calendar import Calendar
 
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _SMALL_HOURS_S = 6 * 3600  # an end of day before 06:00 ends the day before
@@ -81,6 +84,20 @@ class Schedule:
         """In UTC, so that comparisons are right in the hour that the clocks repeat."""
         clock = time(seconds // 3600, seconds // 60 % 60, seconds % 60)
         return datetime.combine(day, clock, self._zone).astimezone(UTC)
+
+
+def stored_calendar(config: ScheduleConfig, controls: Controls) -> Calendar:
+    """A restart goes on from the calendar that the journal has, unless it is given a new start."""
+    calendar, (offset_us, start_us) = Calendar(config), controls.calendar
+    if calendar.start_us in (0, start_us):
+        calendar.offset_us, calendar.start_us = offset_us, start_us
+    elif Schedule(config).trading_date(calendar.start_us) < controls.date:
+        raise UserError(
+            f"the calendar cannot start at {config.start}, as this journal has reached"
+            f" {day_of(controls.date)}: give a new --data-dir"
+        )
+    calendar.trading_date = controls.date
+    return calendar
 
 
 def _holidays(calendar: str) -> Container[date]:

@@ -24,7 +24,7 @@ from service.journal.log import Log
 from service.journal.recovery import Recovered
 from service.markets.market import Markets
 from service.runtime.decision_log import log_steps
-from service.runtime.schedule import Schedule
+from service.runtime.schedule import Schedule, stored_calendar
 from service.sequencer import Sequencer
 from service.simulator.liquidity import Liquidity
 from service.simulator.responders import Responders
@@ -48,11 +48,13 @@ class Venue:
         self.config = config
         self.lifecycle = Lifecycle()
         self.schedule = Schedule(config.schedule)
+        self.calendar = stored_calendar(config.schedule, recovered.controls)
+        self.calendar.advance = self.advance_calendar
         self.sequencer = Sequencer(journal_log, recovered, config.fix.limits(), self._on_failure)
         self.gateway = Gateway(config, self.sequencer, self.lifecycle)
         self.markets = Markets(config, self.sequencer)
         simulated = [market for market in config.markets if market.is_simulated]
-        self.simulator = Simulator(config, simulated, self.schedule.today(now_us()))
+        self.simulator = Simulator(config, simulated, self.calendar)
         self.liquidity = Liquidity(config, self.sequencer, self.gateway.market_data.is_followed)
         self.responders = Responders(config, self.sequencer)
         self.fix_address: Address | None = None
@@ -92,6 +94,10 @@ class Venue:
         self.lifecycle.enter(Phase.ENDING_DAY)
         await asyncio.shield(self._end_day_in_turn())
 
+    async def advance_calendar(self, to_us: int) -> None:
+        """In one step, and only while serving. What falls due expires, and a day may end."""
+        await asyncio.shield(self._advance_in_turn(to_us))
+
     async def stop(self) -> None:
         """Stops taking orders, waits briefly for children, and logs everyone out."""
         try:
@@ -109,10 +115,10 @@ class Venue:
 
     async def _start(self) -> None:
         journal, fix = self.sequencer.journal, self.config.fix
-        date = max(self.exchange.controls.date, self.schedule.trading_date(now_us()))
+        date = max(self.exchange.controls.date, self.schedule.trading_date(self.calendar.now_us()))
         if journal.day is None or journal.day_ended:
             await self.sequencer.begin_day(date)
-        missed_its_end = self.schedule.has_ended(self._date_of_day(), now_us())
+        missed_its_end = self.schedule.has_ended(self._date_of_day(), self.calendar.now_us())
         await self._begin(commands.Start(self._rules, date, True, self._leavers(), EDITION))
         if missed_its_end:
             # Before any market answers: what a child brings back must not trade a day late.
@@ -161,7 +167,10 @@ class Venue:
     async def _end_day(self) -> None:
         journal = self.sequencer.journal
         await self._quieten(Phase.ENDING_DAY)
-        date = max(self.schedule.after(self._date_of_day()), self.schedule.trading_date(now_us()))
+        date = max(
+            self.schedule.after(self._date_of_day()),
+            self.schedule.trading_date(self.calendar.now_us()),
+        )
         self.submit(commands.PauseLegging(True))  # or today's quotes would reopen tomorrow
         self.submit(commands.EndDay(date))
         journal.day_ended = True
@@ -212,19 +221,38 @@ class Venue:
         try:
             while True:
                 # Just after each whole second, so that the market opens on time.
-                await asyncio.sleep(HOUSEKEEPING_S * (1.002 - now_us() % 10**6 / 10**6))
+                await asyncio.sleep(
+                    HOUSEKEEPING_S * (1.002 - self.calendar.now_us() % 10**6 / 10**6)
+                )
                 async with self._changing_state:
-                    if self.schedule.has_ended(self._date_of_day(), now_us()):
-                        await self._unless_failed(self._end_day())
-                    self._keep_house()
+                    await self._catch_up()
                 await self.sequencer.committed()
         except Exception as error:
             self.sequencer.reactor.fail(error)
 
+    async def _catch_up(self) -> None:
+        if self.schedule.has_ended(self._date_of_day(), self.calendar.now_us()):
+            await self._unless_failed(self._end_day())
+        self._keep_house()
+
+    async def _advance_in_turn(self, to_us: int) -> None:
+        async with self._changing_state:
+            if self.lifecycle.is_serving and to_us > self.calendar.now_us():
+                self.calendar.offset_us = to_us - now_us()
+                self.submit(commands.SetCalendar(self.calendar.offset_us, self.calendar.start_us))
+                await self._catch_up()
+                self.calendar.tell_listeners()
+                await self._unless_failed(self.sequencer.finish_chores())
+
     def _keep_house(self) -> None:
-        now, controls = now_us(), self.exchange.controls
+        now, controls, calendar = self.calendar.now_us(), self.exchange.controls, self.calendar
+        if (calendar.offset_us, calendar.start_us) != controls.calendar:
+            self.submit(commands.SetCalendar(calendar.offset_us, calendar.start_us))
         if self.schedule.trading_date(now) > controls.date:
             self.submit(commands.SetDate(self.schedule.trading_date(now)))
+        if calendar.trading_date != controls.date:
+            calendar.trading_date = controls.date
+            calendar.tell_listeners()
         if self.keeps_hours:
             self.set_hours(self.schedule.hours(now))
         if self.schedule.counts_orders(now) != controls.counts_orders:

@@ -20,12 +20,14 @@ class Quotes:
     def __init__(self, requote_ms: int) -> None:
         self.shown: dict[str, Top] = {}  # as it stands, less what was filled
         self._full: dict[str, tuple[Contract, Top]] = {}  # what a requote restores
+        self._unrestored = set[str]()
         self._requote_s = requote_ms / 1000
         self._requotes: dict[str, asyncio.TimerHandle] = {}
         self._subscribers: dict[Session, dict[str, str]] = {}  # MDReqID by class
 
-    def set(self, contract: Contract, top: Top) -> None:
-        """A fresh quote is fresh size."""
+    def set(self, contract: Contract, top: Top, restores: bool = True) -> None:
+        """A fresh quote is fresh size. With `restores`, what is filled comes back after a while."""
+        (self._unrestored.discard if restores else self._unrestored.add)(contract.symbol)
         requote = self._requotes.pop(contract.symbol, None)
         if requote is not None:
             requote.cancel()
@@ -34,6 +36,12 @@ class Quotes:
         for session, classes in self._subscribers.items():
             if contract.root in classes:
                 _send_snapshot(session, classes[contract.root], contract, top)
+
+    def set_side(self, contract: Contract, side: int, price: int, size: int) -> None:
+        """The other side stays as trading has left it, and no filled size comes back by itself."""
+        names = ("bid", "bid_size") if side == BUY else ("offer", "offer_size")
+        top = self.shown.get(contract.symbol, Top())
+        self.set(contract, top._replace(**dict(zip(names, (price, size), strict=True))), False)
 
     def clear(self) -> None:
         for contract, _ in list(self._full.values()):
@@ -56,7 +64,7 @@ class Quotes:
         for session, classes in self._subscribers.items():
             if contract.root in classes:
                 _send_update(session, classes[contract.root], contract, -side, price, left)
-        if self._requote_s and symbol not in self._requotes:
+        if self._requote_s and symbol not in self._requotes and symbol not in self._unrestored:
             loop = asyncio.get_running_loop()
             self._requotes[symbol] = loop.call_later(self._requote_s, self.set, contract, full)
 

@@ -104,6 +104,12 @@ class VenueControls:
         venue.liquidity.requote()
         await venue.sequencer.committed()
 
+    async def markets_caught_up(self) -> None:
+        """Returns once the engine has all that the simulated markets have sent."""
+        for market in self._venue.simulator.markets.values():
+            await market.caught_up()
+        await self._venue.sequencer.committed()
+
     async def _in_step(self, market: SimulatedMarket) -> None:
         """Waits until the engine sees the market as connected or not, as it should be."""
         venue, wanted = self._venue, market.behaviour.mode != "disconnect"

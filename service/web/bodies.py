@@ -158,6 +158,10 @@ class ArmedResponse(Body):
     symbol: Name | None = Field(default=None, description="A class or series to wait for")
 
 
+class Clock(Body):
+    to: Name = Field(examples=["2027-01-16T09:30"])
+
+
 class Gap(Body):
     count: int = Field(ge=1, le=MAX_GAP, strict=True)
 

@@ -306,6 +306,8 @@ class Status(BaseModel):
     profile: str
     comp_id: str
     trading_date: date
+    time: datetime = Field(description="The calendar's, with the offset of the schedule's zone")
+    time_zone: str
     is_open: bool
     state: str = Field(description="pre-open, open, post-close or closed")
     unopened: int = Field(description="Series that await their opening auction")

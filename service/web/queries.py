@@ -57,6 +57,8 @@ async def status(context: TheContext) -> models.Status:
         profile=venue.config.exchange.profile,
         comp_id=venue.config.exchange.comp_id,
         trading_date=day_of(controls.date),
+        time=venue.calendar.at(venue.calendar.now_us()),
+        time_zone=venue.config.schedule.time_zone,
         is_open=controls.is_open,
         state=controls.hours,
         unopened=len(controls.unopened),

@@ -12,6 +12,7 @@ from fix import compose, tags
 from fix.transport import now_us
 from fix.values import timestamp
 from service.client import ise_ticket, ticket
+from service.config.values import Moment
 from service.engine.commands import Note
 from service.engine.model import codes
 from service.engine.model.prices import dollars
@@ -113,6 +114,30 @@ async def open_gap(context: TheContext, session: str, body: bodies.Gap) -> Done:
     async with _staging(context) as controls:
         await controls.open_gap(context.member(session).name, body.count)
     return await _noted(context, f"skipped {body.count} of our sequence numbers to {session}")
+
+
+@router.post("/clock")
+async def set_clock(context: TheContext, body: bodies.Clock) -> Done:
+    """Moves the calendar forward `to` a time in the schedule's zone, and expires what falls due.
+
+    If that passes `schedule.end_of_day`, the day ends and every session is logged out.
+    """
+    context.check_serving()
+    calendar = context.venue.calendar
+    try:
+        to_us = Moment.parse(body.to).in_us(calendar.zone)
+    except ValueError as error:
+        raise HTTPException(422, f"to: {error}") from None
+    if to_us <= calendar.now_us():
+        now = f"{calendar.at(calendar.now_us()):%Y-%m-%d %H:%M:%S %Z}"
+        raise HTTPException(409, f"the calendar only moves forward, and is at {now}")
+    await context.venue.advance_calendar(to_us)
+    if calendar.now_us() < to_us:
+        raise HTTPException(503, context.venue.lifecycle.describe())
+    if context.controls is not None:
+        async with context.waiting("the simulated markets"):
+            await context.controls.markets_caught_up()
+    return Done(done=f"moved the calendar to {calendar.at(to_us):%Y-%m-%d %H:%M:%S %Z}")
 
 
 @router.post("/reset")

@@ -2,7 +2,6 @@
 
 import asyncio
 import re
-from datetime import date
 
 import pytest
 
@@ -12,6 +11,7 @@ from service.errors import UserError
 from service.quote_files.quote import Top
 from service.quote_files.reader import read_quote_file
 from service.simulator import simulator
+from service.system.calendar import Calendar
 from service.testing.controls import VenueControls
 from tests.support.cli import cli, own_logging
 from tests.support.engine import SERIES
@@ -118,7 +118,7 @@ async def test_the_speed_scales_each_rows_time_from_the_start(table, monkeypatch
         if len(asked) == 4:
             done.set()
 
-    markets = simulator.Simulator(config, config.markets, date(2026, 12, 20))
+    markets = simulator.Simulator(config, config.markets, Calendar(config.schedule))
     monkeypatch.setattr(simulator.asyncio, "sleep", sleep)
     markets.quote_as_configured()
     await done.wait()

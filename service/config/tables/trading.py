@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, field
 
 from service.config.tables.common import Size, about
-from service.config.values import Bands, BasisPoints, Cents, Day, Strike, TimeOfDay
+from service.config.values import Bands, BasisPoints, Cents, Day, Moment, Strike, TimeOfDay
 from service.engine.model.prices import MAX_QUANTITY
 
 Category = Literal["non_penny", "penny", "all_penny"]
@@ -76,6 +76,10 @@ class ScheduleConfig(Struct):
     count_orders_from: Annotated[
         TimeOfDay | None, about("Earlier orders do not count against risk limits")
     ] = None
+    start: Annotated[
+        Moment | None,
+        about("Where the calendar starts, in `time_zone`", "date and time", "the real time"),
+    ] = None
     holidays: Annotated[Literal["none", "NYSE"], about("Whose holidays are not trading days")] = (
         "none"
     )
@@ -98,6 +102,9 @@ class ClassConfig(Struct):
     ] = 5
     expiries: Annotated[list[Day], about("Allowed expiries, 2000 to 2099", default="any")] = []
     strikes: Annotated[list[Strike], about("Allowed strikes", default="any")] = []
+    underlying_price: Annotated[
+        Cents | None, about("The simulated markets quote a whole chain around this price")
+    ] = None
 
     def __post_init__(self) -> None:
         self.symbol = self.symbol.strip().upper()

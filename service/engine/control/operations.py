@@ -38,6 +38,8 @@ def apply(exchange: Exchange, command: c.AnyCommand) -> None:
             risk.lift(exchange, command.firm)
     elif isinstance(command, c.SetRiskLimits):
         risk.set_limits(exchange, command)
+    elif isinstance(command, c.SetCalendar):
+        controls.calendar = (command.offset_us, command.start_us)
     elif isinstance(command, c.CountOrders):
         controls.counts_orders = command.counts
     elif isinstance(command, c.SetAtr):
@@ -90,6 +92,7 @@ def _clear(exchange: Exchange) -> None:
     controls = exchange.controls
     exchange.controls = Controls(controls.rules, controls.date, controls.is_open)
     exchange.controls.off_hours = controls.off_hours
+    exchange.controls.calendar = controls.calendar
     exchange.controls.counts_orders = controls.counts_orders
     exchange.rates = rates_under(exchange.controls)
     for series in exchange.series.values():

@@ -37,6 +37,7 @@ def controls_under(controls: Controls, rules: Rules) -> Controls:
             if _risk_groups_of(old, firm) == _risk_groups_of(rules, firm)
         },
         controls.counts_orders,
+        controls.calendar,
     )
 
 

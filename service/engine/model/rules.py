@@ -91,6 +91,7 @@ class Controls(Struct):
     blocked: dict[str, str] = {}  # firms that have passed a risk limit, and which
     risk_limits: dict[str, tuple[RiskLimit, ...]] = {}  # by firm, in place of its group's
     counts_orders: bool = True  # against risk limits
+    calendar: tuple[int, int] = (0, 0)  # a SetCalendar's fields
 
     @property
     def hours(self) -> str:

@@ -1,0 +1,63 @@
+"""The flags of `atrx serve`, and the configuration that they make."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from service.cli import configuration
+from service.cli.flags import DEFAULT_DATA_DIR, ConfigFile
+from service.cli.process import run
+from service.config.load import Overrides
+from service.config.schema import Config
+from service.config.values import Address, Moment
+from service.system import logs
+
+
+def serve(
+    config: ConfigFile = None,
+    data_dir: Annotated[
+        Path | None,
+        Option(
+            envvar="ATRX_DATA_DIR",
+            metavar="FOLDER",
+            help=f"The journal's folder. Default: {DEFAULT_DATA_DIR}, with the date added if the"
+            " calendar is given a start.",
+        ),
+    ] = None,
+    listen: Annotated[str | None, Option(metavar="HOST:PORT", help="Overrides fix.listen.")] = None,
+    http: Annotated[str | None, Option(metavar="HOST:PORT", help="Overrides http.listen.")] = None,
+    classes: Annotated[
+        list[str] | None,
+        Option("--class", metavar="AAPL=250", help="List a class around this price. Repeatable."),
+    ] = None,
+    start: Annotated[
+        str | None, Option(metavar='"DATE TIME"', help="Overrides schedule.start.")
+    ] = None,
+) -> None:
+    """Run the exchange.
+
+    It creates the data directory, and stops cleanly on SIGTERM, Ctrl-C or (without nohup) SIGHUP.
+    """
+    from service.client.ticket import parsed
+
+    overrides = Overrides(
+        None if listen is None else parsed("--listen", Address.parse, listen),
+        None if http is None else parsed("--http", Address.parse, http),
+        None if start is None else parsed("--start", Moment.parse, start),
+        tuple(classes or ()),
+    )
+    settings = configuration.read(config, overrides)
+    from service.cli import serve as work
+
+    logs.configure(settings.log)
+    raise typer.Exit(run(work.serve(settings, data_dir or _usual_data_dir(settings))))
+
+
+def _usual_data_dir(config: Config) -> Path:
+    """A journal's calendar cannot go back, so each start has a folder of its own."""
+    start = config.schedule.start
+    if start is None:
+        return DEFAULT_DATA_DIR
+    return DEFAULT_DATA_DIR.with_name(f"{DEFAULT_DATA_DIR.name}-{start.when:%Y-%m-%d}")
