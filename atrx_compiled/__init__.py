@@ -34,6 +34,7 @@ HOT = """
     service.engine.protections.instructions service.engine.matching.reserve
     service.engine.auctions.life_cycle service.engine.state.auction
     service.engine.control.opening service.engine.control.opening_price
+    service.engine.control.operations service.engine.control.reopening
     service.gateway.gateway service.gateway.market_data service.gateway.members
     service.gateway.orders service.gateway.reporter service.gateway.reports
     service.gateway.subscriptions service.gateway.top_of_book

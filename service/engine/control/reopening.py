@@ -23,7 +23,8 @@ def reopen(exchange: Exchange, reopened: list[Series]) -> None:
             exchange.controls.unopened.discard(series.symbol)
         elif exchange.rules.opening_auction or is_owed:
             by_auction.append(series)
-        elif exchange.markets:
+            continue
+        if exchange.markets:
             exchange.controls.unreviewed.add(series.symbol)
         exchange.disturb(series)
     opening.begin(exchange, by_auction)
