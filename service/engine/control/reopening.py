@@ -23,8 +23,7 @@ def reopen(exchange: Exchange, reopened: list[Series]) -> None:
             exchange.controls.unopened.discard(series.symbol)
         elif exchange.rules.opening_auction or is_owed:
             by_auction.append(series)
-            continue
-        if exchange.markets:
+        elif exchange.markets:
             exchange.controls.unreviewed.add(series.symbol)
         exchange.disturb(series)
     opening.begin(exchange, by_auction)
