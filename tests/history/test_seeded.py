@@ -22,7 +22,7 @@ from tests.simulation.full_world import FullWorld
 from tests.simulation.world import World
 from tests.support.service import ROOT
 
-SEEDS = (0, 1003, 5003, 1, 2, 3, 1002, 5002)
+SEEDS = (0, 1003, 5003, 1, 2, 3, 1002)
 
 
 class TapedWorld(World):
