@@ -146,10 +146,12 @@ def missed(listed, prefix=""):
     return [path for path in names if not reached()[prefix + path]]
 
 
+@pytest.mark.timeout(300)  # whichever runs first plays all the seeds
 def test_the_engine_keeps_every_rule_on_every_path():
     assert missed(PATHS + paths.PATHS) == []
 
 
+@pytest.mark.timeout(300)  # whichever runs first plays all the seeds
 def test_the_engine_keeps_its_promises_in_every_situation():
     assert missed(SITUATIONS, "promises: ") == []
 
