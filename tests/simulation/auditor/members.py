@@ -6,6 +6,8 @@ from service.engine import events as e
 from service.engine.commands import NewOrder
 from tests.simulation.auditor import (
     add_liquidity,
+    auction_entry,
+    auctions,
     complex_orders,
     entry,
     flash,
@@ -53,12 +55,31 @@ def _receive(ledger, order, is_stop):
 
 
 def on_order(ledger, terms):
-    if codes := entry.of_order(ledger, terms):
+    if codes := auction_entry.of_order(ledger, terms):
         _reject(ledger, terms, terms.cl_ord_id, codes)
+    elif terms.auction_id in ledger.called:
+        auctions.respond(ledger, _accept(ledger, terms))
     elif terms.auction_id:
         flash.respond(ledger, _accept(ledger, terms))
     else:
-        arrive(ledger, _accept(ledger, terms))
+        _enter(ledger, _accept(ledger, terms))
+
+
+def on_cross(ledger, command):
+    sides = (command.agency, command.contra)
+    if codes := auction_entry.of_cross(ledger, *sides):
+        for terms in sides:
+            _reject(ledger, terms, terms.cl_ord_id, codes)
+    else:
+        auctions.cross(ledger, *(_accept(ledger, terms) for terms in sides))
+
+
+def _enter(ledger, order):
+    """From a member, and not from an opening."""
+    if order.terms.auction and not order.waits:
+        auctions.start(ledger, order)
+    else:
+        arrive(ledger, order)
 
 
 def arrive(ledger, order):
@@ -145,19 +166,40 @@ def withdraw(ledger, rule, order, codes, request_id=""):
         order.held += order.resting
         ledger.lift(order, order.resting)
         return
-    if order.auction and order.auction.order is order:
-        flash.withdraw(ledger, order.auction)
-    elif order.auction:
-        order.auction.responses.remove(order)
-    ledger.cancel(rule, order, codes, request_id)
+    auction = order.auction
+    if auction and order in auction.responses:
+        auction.responses.remove(order)
+        auctions.publish_best(ledger, auction)
+        ledger.cancel(rule, order, codes, request_id)
+    elif auction and auction.contra:
+        ledger.saw("both sides of a cross withdrawn")
+        auctions.withdraw(ledger, auction)
+        if ledger.tape.next_is(e.Cancelled, auction.contra.id):  # either may be told first
+            ledger.cancel("15.5", auction.contra, codes)
+        ledger.cancel(rule, auction.order, codes, request_id)
+        if auction.contra.loose:
+            ledger.cancel("15.5", auction.contra, codes)
+    else:
+        if auction:
+            (flash if auction.kind == "flash" else auctions).withdraw(ledger, auction)
+        ledger.cancel(rule, order, codes, request_id)
+
+
+def _next_to_end(ledger):
+    """An exposure publishes its new best response before the old one is cancelled."""
+    event = ledger.tape.peek(ahead=ledger.tape.next_is(e.BestResponse))
+    return event and event.order_id
 
 
 def withdraw_all(ledger, rule, codes_for):
     """Every order that has a reason to end must end, in any sequence, and no other."""
     due = {o.id: codes for o in ledger.orders.values() if (codes := codes_for(o))}
     due = {name: codes for name, codes in due.items() if not ledger.orders[name].cancel_codes}
-    while (event := ledger.tape.peek()) and event.order_id in due:
-        withdraw(ledger, rule, ledger.orders[event.order_id], due.pop(event.order_id))
+    for auction in ledger.called.values():
+        if auction.contra and auction.contra.id in due:  # 15.5: it takes the agency side with it
+            due[auction.order.id] = due.get(auction.order.id, set()) | due[auction.contra.id]
+    while (name := _next_to_end(ledger)) in due:
+        withdraw(ledger, rule, ledger.orders[name], due.pop(name))
     missed = {name: codes for name, codes in due.items() if name in ledger.orders}
     require(not missed, f"rule {rule} should have ended these orders: {missed}")
 
@@ -171,12 +213,19 @@ def _refuse(ledger, order_id, request_id, is_replace, codes):
     ledger.saw(f"request refused {event.code}")
 
 
+def _is_in_a_pim(order):
+    return order.auction and order.auction.kind == "pim"
+
+
 def on_cancel(ledger, command):
     order = ledger.orders.get(command.order_id)
     if order is None:
         _refuse(ledger, command.order_id, command.request_id, False, {"TOO_LATE", "UNKNOWN_ORDER"})
     elif order.cancel_codes:
         _refuse(ledger, order.id, command.request_id, False, {"PENDING"})
+    elif _is_in_a_pim(order) or (order.auction and order is order.auction.contra):
+        ledger.saw("cancel refused in an auction")
+        _refuse(ledger, order.id, command.request_id, False, {"NOT_ALLOWED"})
     else:
         withdraw(ledger, "6.8", order, {"USER"}, command.request_id)
 
@@ -189,6 +238,7 @@ def on_cancel_many(ledger, command):
             and command.symbol in ("", order.symbol, class_of(order.symbol), *series)
             and command.side in (0, order.side)
             and (command.quotes if order.has(QUOTE) else command.orders)
+            and not (command.code == "USER" and _is_in_a_pim(order))
             and {command.code}
         )
 
@@ -198,6 +248,7 @@ def on_cancel_many(ledger, command):
 def _keeps_priority(order, new):
     return (
         new.price == order.asked
+        and not (order.auction and order.auction.kind == "exposure")
         and new.reserve == order.terms.reserve
         and (order.waits != "stop" or new.stop_price == order.terms.stop_price)
         and new.quantity <= order.terms.quantity
@@ -209,7 +260,9 @@ def _grounds_to_refuse_replace(ledger, order, new):
     if order is None:
         return {"TOO_LATE", "UNKNOWN_ORDER"}
     # A stop that has been triggered is an ordinary order.
-    codes = entry.of_order(ledger, new if order.waits == "stop" else replace(new, stop_price=0))
+    codes = auction_entry.of_order(
+        ledger, new if order.waits == "stop" else replace(new, stop_price=0)
+    )
     codes |= entry.of_order_type(new)
     if not (
         new.stop_price if order.waits == "stop" else new.stop_price in (0, order.terms.stop_price)
@@ -225,6 +278,7 @@ def _grounds_to_refuse_replace(ledger, order, new):
         for t in (old, new)
     )
     fixed = old.auction_id or (old.instructions | new.instructions) & SWEEP
+    fixed = fixed or any(t.auction and t.auction.kind != "exposure" for t in (old, new))
     return codes | (entry.BAD_TERMS if before != after or fixed else set())
 
 
@@ -243,7 +297,10 @@ def on_replace(ledger, command):
     ledger.saw("replace kept priority" if keeps else "replace lost priority")
     stays = keeps and not (order.auction and new.instructions & (ISO | SKIP_FLASH))
     left = new.quantity - order.filled - order.busted
-    if order.auction and stays:
+    if order.auction and order.legs:
+        ledger.saw("replaced in an exposure")
+        auctions.withdraw(ledger, order.auction)
+    elif order.auction and stays:
         ledger.saw("cut down in a Flash")
         order.loose = order.auction.size = left
     elif order.auction:
@@ -263,4 +320,4 @@ def on_replace(ledger, command):
     terms |= {"cum_quantity": order.filled, "cum_notional": order.notional}
     ledger.expect("7.6", e.Replaced, order, kept_priority=keeps, **terms, **ranges.fields(order))
     if not stays:
-        arrive(ledger, order)
+        (arrive if keeps else _enter)(ledger, order)
