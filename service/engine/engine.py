@@ -191,7 +191,7 @@ def _work_off(exchange: Exchange) -> Chore:
     """Openings and triggered stops, each as if it were a command. There may be very many."""
     exchange.is_working_off, looks = True, 0
     while exchange.due:
-        if looks and 4 * len(exchange.events) + looks >= exchange.step_size:
+        if looks and 8 * len(exchange.events) + looks >= exchange.step_size:
             yield
             looks = 0
             continue

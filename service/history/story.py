@@ -172,6 +172,10 @@ class _Teller:
         return self.terms is not None and bool(self.terms.legs)
 
     @property
+    def _limit(self) -> int | None:
+        return None if self.terms is None else self.terms.price
+
+    @property
     def _is_block(self) -> bool:
         asked = None if self.terms is None else self.terms.auction
         return asked is not None and asked.kind == codes.BLOCK
@@ -362,7 +366,7 @@ class _Teller:
             where = f"on {event.market}" + (", as an operator resolved it" if by_hand else "")
             number = "6.6" if by_hand else "4.4" if event.role == codes.SWEPT else "6.1"
         elif event.why:
-            where, number = auctions.filled(step, event)
+            where, number = auctions.filled(step, event, self._limit)
         elif event.role == codes.FLASHED:
             where, number = f"in its Flash, with {other}", "5.5"
         elif event.role == codes.RESPONSE:
@@ -407,7 +411,7 @@ class _Teller:
                 size = f"{side_word(leg.side * self.terms.side)} {fill.quantity} {leg.symbol}"
             legs.append(f"{size} at {dollars(fill.price)}")
         if event.why:
-            where, number = auctions.filled(step, event)
+            where, number = auctions.filled(step, event, self._limit)
         elif event.role == codes.LEGGED_IN:
             where, number = "by legging in", "10.9" if self.has_rested else "10.6"
         elif event.role == codes.COMPLEX_OPENING:

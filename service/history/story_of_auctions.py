@@ -21,7 +21,7 @@ RULES: Final = {
 }
 _SHARES: Final = {
     codes.AS_CUSTOMER: "as a Priority Customer",
-    codes.PRO_RATA: "by its price, and its size at that price",
+    codes.PRO_RATA: "by its price, shared pro-rata with any others at that price",
     codes.HIDDEN: "from its hidden size",
     codes.BETTER_PRICE: "as it was better priced",
     codes.STEP_UP: "by stepping up to match the others",
@@ -55,19 +55,23 @@ def ended(event: e.AuctionEnded) -> Told:
     return f"{_name(event)} ended {_ENDS[event.why]}.", rule
 
 
-def filled(step: Step, fill: Fill) -> Told:
+def filled(step: Step, fill: Fill, limit: int | None) -> Told:
     """Where, and why. The order's own fill comes first in each pair, and then the other's."""
     fills = [each for each in step.events if isinstance(each, Fill) and each.why]
     at = next(at for at, each in enumerate(fills) if each is fill)
     kind = next(kind for kind in RULES if fills[at - at % 2].role.startswith(kind))
     where = f"{KINDS[kind].name}{' auction' * KINDS[kind].has_auction}"
+    why = _SHARES[fill.why]
     if at % 2 == 0:
-        return f"in its {where}; order {fill.contra_id} got them {_SHARES[fill.why]}", RULES[kind]
-    return f"in the {where} of order {fill.contra_id}, {_SHARES[fill.why]}", RULES[kind]
+        return f"in its {where}; order {fill.contra_id} got them {why}", RULES[kind]
+    is_customers = kind == codes.FACILITATION and fill.why == codes.AS_CUSTOMER
+    if is_customers and limit is not None and limit != fill.price:
+        why += ", which gets this price rather than its own"
+    return f"in the {where} of order {fill.contra_id}, {why}", RULES[kind]
 
 
 def who_got_what(step: Step, cancel: e.Cancelled) -> str:
-    """For a contra side or a response that is left over; empty if the order had no fill."""
+    """For a contra side or a response that is left over."""
     agency_id = cancel.text.rpartition(" ")[2].partition("-")[0]
     fills = [
         each
@@ -79,7 +83,12 @@ def who_got_what(step: Step, cancel: e.Cancelled) -> str:
         for each in fills[:_MOST_NAMED]
     ]
     more = f"; and {len(fills) - _MOST_NAMED} more fills" if len(fills) > _MOST_NAMED else ""
-    return f" The auction gave {'; '.join(named)}{more}." if named else ""
+    if named:
+        return f" The auction gave {'; '.join(named)}{more}."
+    for each in step.events:
+        if isinstance(each, e.Cancelled) and str(each.order_id) == agency_id and each is not cancel:
+            return f" Nothing traded, and order {agency_id} was cancelled as {each.code}."
+    return ""
 
 
 def _name(event: e.AuctionStarted | e.AuctionEnded) -> str:

@@ -199,7 +199,7 @@ async def strategies(
 async def auctions(
     context: TheContext, offset: Offset = 0, limit: Limit = 100
 ) -> list[models.Auction]:
-    """Running auctions, without their responses."""
+    """Running auctions, with the terms that a Block order hides, but without responses."""
     running = islice(context.venue.exchange.auctions.values(), offset, offset + limit)
     return await context.committed([_auction(each) for each in running])
 

@@ -164,3 +164,23 @@ async def test_export_explain_and_replay_agree_with_the_wire(tmp_path, cli):
         story = (await run("explain", order.reports[0][37])).out
         assert "15." in story
         assert all(str(price) in story for _, price in order.traded)
+
+
+@pytest.mark.parametrize(
+    ("kind", "lot", "responses", "words"),
+    [
+        ("F", "100@1.00", "c10@0.98", "Priority Customer, which gets this price rather than"),
+        ("P", "100@1.00", "60@1.00 30@1.00", "shared pro-rata"),
+        ("S", "500@1.00", "c10@1.00", "was cancelled as CUSTOMER_FIRST"),
+    ],
+)
+async def test_a_responders_story_says_why(tmp_path, cli, kind, lot, responses, words):
+    async with hall(tmp_path / "data", exchange=QUICK) as ex:
+        ring = await Ring(ex).open(shape="single")
+        await arm(ring, *responses.split())
+        agency, contra = await ring.start(kind, lot)
+        await agency.ended()
+        await contra.ended()
+    response = int(contra.reports[0][37]) + 1
+    told = await asyncio.to_thread(cli, "explain", str(response), "--data-dir", tmp_path / "data")
+    assert words in " ".join(told.out.split())

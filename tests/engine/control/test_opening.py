@@ -93,7 +93,7 @@ def test_many_series_open_in_steps():
     steps = [rig.run(commands.Halt("XYZ", False))]
     while rig.exchange.chores:
         steps.append(rig.run(commands.Continue()))
-    assert max(map(len, steps)) <= 503
+    assert max(map(len, steps)) <= 253
     assert not rig.exchange.orders
 
 
