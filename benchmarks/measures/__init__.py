@@ -11,6 +11,7 @@ from benchmarks.bench import Bench
 from benchmarks.figures import Figure
 from benchmarks.measures import (
     auctions,
+    chains,
     day,
     growth,
     opening,
@@ -28,6 +29,7 @@ MEASURES: Final[dict[str, Callable[[Bench], list[Figure]]]] = {
     "latency": speed.latency,
     "pauses": speed.pauses,
     "quotes": quotes.quotes,
+    "chains": chains.chains,
     "restart": restart.restart,
     "scale": growth.scale,
     "complex": growth.complex_orders,

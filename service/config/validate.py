@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from fix import tls
 from service.config.schema import (
+    ClassConfig,
     ClientTls,
     Config,
     JournalConfig,
@@ -67,6 +68,9 @@ def cautions(config: Config) -> list[str]:
         found.append("there are no [[classes]], so every order will be rejected")
     if not config.sessions and not config.fix.open_sessions:
         found.append("there are no [[sessions]], so nobody can log on")
+    has_chains = config.simulator.chain and config.markets
+    if not has_chains and any(each.underlying_price for each in config.classes):
+        found.append("underlying_price does nothing without [[markets]] and simulator.chain")
     if config.journal.url and any(market.is_simulated for market in config.markets):
         found.append("a market simulated inside the service forgets its children at a takeover")
     return found
@@ -163,6 +167,29 @@ def _check_classes(config: Config) -> None:
                 f"classes[{at}].primary_market_maker: no session with market_maker = true has the"
                 f" comp_id or firm {each.primary_market_maker!r}"
             )
+        _check_chain(config, f"classes[{at}]", each)
+
+
+def _check_chain(config: Config, where: str, chain: ClassConfig) -> None:
+    if chain.underlying_price == 0:
+        raise UserError(f"{where}.underlying_price: must be above zero")
+    if chain.underlying:
+        owner = next((each for each in config.classes if each.symbol == chain.underlying), None)
+        if owner is None or owner.underlying_price is None or owner.underlying:
+            raise UserError(
+                f"{where}.underlying: {chain.underlying[:40]!r} must be another class, with an"
+                " underlying_price and no underlying"
+            )
+        for key in ("underlying_price", "volatility"):
+            if getattr(chain, key) not in (None, getattr(owner, key)):
+                raise UserError(f"{where}.{key}: leave it out, as it is that of {owner.symbol}")
+    if chain.expiry_cycle and (chain.expiries or not (chain.underlying_price or chain.underlying)):
+        raise UserError(
+            f"{where}.expiry_cycle: needs underlying_price or underlying, and no expiries"
+        )
+    is_simulated = config.simulator.chain and any(each.is_simulated for each in config.markets)
+    if chain.background_orders and not is_simulated:
+        raise UserError(f"{where}.background_orders: needs simulator.chain and a simulated market")
 
 
 def _check_session(config: Config, where: str, session: SessionConfig) -> None:

@@ -6,7 +6,7 @@ from typing import Final
 
 import structlog
 
-from fix import compose, tags
+from fix import compose, tags, transport
 from fix.message import Message
 from fix.session import Session
 from fix.values import from_wire
@@ -31,6 +31,8 @@ class Feed:
         self.market = market
         self.quotes = 0
         self.primed = asyncio.Event()  # the market has answered our subscriptions
+        self.on_up: Callable[[], None] | None = None
+        self._is_up = False
         self._sequencer = sequencer
         self._on_change = on_change
         self._warnings = 0
@@ -38,6 +40,9 @@ class Feed:
     def on_logon(self, session: Session, now_us: int) -> None:
         self._warnings = 0
         self._on_change(now_us)
+        self._is_up = True
+        if self.on_up is not None:
+            self.on_up()
         for symbol in self._sequencer.exchange.classes:
             request: list[compose.Field] = [
                 (tags.MD_REQ_ID, symbol),
@@ -56,8 +61,15 @@ class Feed:
         session.send("1", compose.test_request_id(_SNAPSHOT_MARK), now_us, False)
 
     def on_logout(self, session: Session, reason: str, now_us: int) -> None:
+        self._is_up = False
         self.primed.clear()
         self._on_change(now_us)
+
+    def receive(self, symbol: str, bid: int, bid_size: int, offer: int, offer_size: int) -> None:
+        """From a market simulated in this process. As over FIX, it is lost if the feed is down."""
+        if self._is_up and not self._sequencer.reactor.stopped:
+            quote = AwayQuote(self.market, symbol, bid, bid_size, offer, offer_size)
+            self._submit(quote, transport.now_us())
 
     def on_message(self, session: Session, message: Message, now_us: int) -> None:
         try:

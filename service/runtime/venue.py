@@ -26,6 +26,8 @@ from service.markets.market import Markets
 from service.runtime.decision_log import log_steps
 from service.runtime.schedule import Schedule, stored_calendar
 from service.sequencer import Sequencer
+from service.simulator.background import Background
+from service.simulator.chain_link import ChainLink
 from service.simulator.liquidity import Liquidity
 from service.simulator.responders import Responders
 from service.simulator.simulator import Simulator
@@ -57,6 +59,10 @@ class Venue:
         self.simulator = Simulator(config, simulated, self.calendar)
         self.liquidity = Liquidity(config, self.sequencer, self.gateway.market_data.is_followed)
         self.responders = Responders(config, self.sequencer)
+        self._background = Background(
+            config, self.sequencer, self.simulator.chains, lambda: self.lifecycle.is_serving
+        )
+        self._chain_link = self._link_chains()
         self.fix_address: Address | None = None
         self.keeps_hours = True  # a scenario sets them itself
         self._rules = rules_of(config)
@@ -110,8 +116,22 @@ class Venue:
                     await self._unless_failed(self._wind_down())
         finally:
             self.sequencer.stop()
+            self._background.stop()
             self.simulator.stop()
             await self.markets.disconnect("")
+
+    def _link_chains(self) -> ChainLink:
+        link = ChainLink(self.simulator, self.sequencer, self.gateway.market_data.is_followed)
+        link.after_move.append(self._follow_chains)
+        for name in self.simulator.markets:
+            market = self.markets.by_name[name]
+            market.feed.on_up = link.attach(name, market.quotes.session.ours, market.feed.receive)
+        return link
+
+    def _follow_chains(self) -> None:
+        if self.lifecycle.is_serving:
+            self._background.stand_back()
+            self.liquidity.requote()
 
     async def _start(self) -> None:
         journal, fix = self.sequencer.journal, self.config.fix
@@ -125,6 +145,7 @@ class Venue:
             self.submit(commands.EndDay(date))
             await self.sequencer.finish_chores()
         await self.simulator.start()
+        await self._chain_link.begin_day()
         await self.markets.connect(self.simulator.addresses)
         if missed_its_end:
             await self._end_day()
@@ -137,6 +158,7 @@ class Venue:
             self.sequencer.reactor, fix.listen, admit, "fix.listen", places, tls
         )
         self.lifecycle.enter(Phase.SERVING)
+        self._background.start()
         self._housekeeper = asyncio.create_task(self._keep_house_forever())
 
     async def _begin(self, start: commands.Start) -> None:
@@ -178,6 +200,7 @@ class Venue:
         await self._log_everyone_out(Phase.ENDING_DAY.value)
         await self.sequencer.begin_day(date)
         await self._begin(commands.Start(self._rules, date, False, (), EDITION))
+        await self._chain_link.begin_day()
         await self.markets.connect(self.simulator.addresses)
         self._keep_house()
         self.submit(commands.PauseLegging(False))
@@ -249,6 +272,8 @@ class Venue:
         if (calendar.offset_us, calendar.start_us) != controls.calendar:
             self.submit(commands.SetCalendar(calendar.offset_us, calendar.start_us))
         if self.schedule.trading_date(now) > controls.date:
+            # First, since the engine ignores the withdrawal of a quote in an expired series.
+            self.simulator.chains.roll_to(self.schedule.trading_date(now))
             self.submit(commands.SetDate(self.schedule.trading_date(now)))
         if calendar.trading_date != controls.date:
             calendar.trading_date = controls.date

@@ -67,6 +67,7 @@ class Simulator:
     def set_quote(self, market: str, symbol: str, top: Top) -> None:
         """From now on the series moves only when it is told to."""
         contract = contract_of({tags.SYMBOL: symbol})
+        self.chains.refresh(contract.symbol)  # the other markets stay where they are now
         self._fixed.add(contract.symbol)
         self._taken.add(contract.symbol)
         self.markets[market].quotes.set(contract, top)

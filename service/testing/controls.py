@@ -98,6 +98,7 @@ class VenueControls:
         venue.submit(commands.Clear())
         venue.simulator.empty()
         if quote_again:
+            await self.markets_caught_up()  # or a withdrawal could arrive after a chain's quote
             venue.simulator.quote_as_configured()
         for market in venue.simulator.markets.values():
             await self._in_step(market)

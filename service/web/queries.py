@@ -136,6 +136,12 @@ async def listed_series(
 ) -> models.SeriesPage:
     """The series in use, with their NBBOs."""
     exchange = context.venue.exchange
+    in_use = [each for each in exchange.series.values() if each.is_listed or each.holds_orders]
+    page = in_use[offset : offset + limit]
+    if context.venue.lifecycle.is_serving:
+        with context.deciding():
+            for each in page:
+                context.venue.simulator.chains.refresh(each.symbol)
     found = [
         models.SeriesSummary(
             symbol=each.symbol,
@@ -143,9 +149,9 @@ async def listed_series(
             state=exchange.state_of(each),
             nbbo=top_of(each.nbbo()),
         )
-        for each in islice(exchange.series.values(), offset, offset + limit)
+        for each in page
     ]
-    return await context.committed(models.SeriesPage(series=found, total=len(exchange.series)))
+    return await context.committed(models.SeriesPage(series=found, total=len(in_use)))
 
 
 @router.get("/api/series/{occ_symbol}")

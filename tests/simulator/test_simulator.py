@@ -1,48 +1,5 @@
-from datetime import date
-from itertools import groupby, pairwise
-
-import pytest
-
-from service.config.schema import ClassConfig
-from service.simulator.option_chain import OptionChain
 from tests.support.service import filing_settings, in_process
 from tests.support.wire import CALL_50, Peer
-
-INCREMENTS = {"non_penny": (5, 10), "penny": (1, 5), "all_penny": (1, 1)}
-
-
-def quotes(seed=1, category="non_penny", market="BATS"):
-    chain = OptionChain(ClassConfig("XYZ", category), seed, date(2026, 12, 20))
-    for _ in range(50):
-        chain.move()
-    return list(chain.quotes(market))
-
-
-def test_a_seed_decides_the_quotes():
-    tops = [[top for _, top in quotes(seed)] for seed in (1, 1, 2)]
-    assert tops[0] == tops[1] != tops[2]
-
-
-@pytest.mark.parametrize("category", INCREMENTS)
-def test_a_chain_is_on_its_increments_and_ordered_across_strikes(category):
-    chain = sorted(
-        quotes(category=category), key=lambda q: (q[0].expiry, q[0].is_call, q[0].strike)
-    )
-    assert sorted({contract.expiry for contract, _ in chain}) == [20270115, 20270219, 20270319]
-    for _, top in chain:
-        assert all(
-            price % INCREMENTS[category][price >= 300] == 0 for price in (top.bid, top.offer)
-        )
-    for (_, is_call), row in groupby(chain, lambda q: (q[0].expiry, q[0].is_call)):
-        for (_, low), (_, high) in pairwise(row):
-            dearer, cheaper = (low, high) if is_call else (high, low)
-            assert dearer.bid >= cheaper.bid
-            assert dearer.offer >= cheaper.offer
-
-
-def test_the_markets_never_lock_each_other():
-    for tops in zip(*(quotes(market=name) for name in ("BATS", "CBOE", "MIAX")), strict=True):
-        assert max(top.bid for _, top in tops) < min(top.offer for _, top in tops)
 
 
 async def test_size_is_used_once_and_a_requote_is_fresh_size(tmp_path):

@@ -8,6 +8,8 @@ from service.config.tables.common import Size, about
 from service.config.values import Bands, BasisPoints, Cents, Day, Moment, Strike, TimeOfDay
 from service.engine.model.prices import MAX_QUANTITY
 
+MAX_VOLATILITY = 500
+
 Category = Literal["non_penny", "penny", "all_penny"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
@@ -105,6 +107,25 @@ class ClassConfig(Struct):
     underlying_price: Annotated[
         Cents | None, about("The simulated markets quote a whole chain around this price")
     ] = None
+    underlying: Annotated[
+        str, about("Shares the underlying of this class, which has an `underlying_price`", "name")
+    ] = ""
+    volatility: Annotated[
+        Annotated[float, Meta(ge=1, le=MAX_VOLATILITY)] | None,
+        about(
+            "The simulated volatility at the money, in percent",
+            f"1–{MAX_VOLATILITY}",
+            "30, or 18 for a broad index or its fund",
+        ),
+    ] = None
+    expiry_cycle: Annotated[
+        Literal["daily", "weekly", "monthly"] | None,
+        about("How often the chain around an underlying price expires", default="by symbol"),
+    ] = None
+    background_orders: Annotated[
+        int, Meta(ge=0, le=6000), about("Simulated orders a minute on this exchange's book")
+    ] = 0
 
     def __post_init__(self) -> None:
         self.symbol = self.symbol.strip().upper()
+        self.underlying = self.underlying.strip().upper()
