@@ -2,7 +2,7 @@
 
 from service.engine import events as e
 from tests.simulation.auditor import reserve, strategies, trades
-from tests.simulation.auditor.ledger import ALL_OR_NONE, QUOTE
+from tests.simulation.auditor.ledger import ALL_OR_NONE, QUOTE, within
 from tests.simulation.auditor.strategies import Depth, most, priority
 from tests.simulation.auditor.tape import require
 
@@ -18,7 +18,12 @@ def begin_afresh(ledger):
 
 
 def arrive(ledger, order):
-    order.most, order.used = strategies.most_at_the_market(ledger, order), [[] for _ in order.legs]
+    order.most = strategies.most_at_the_market(ledger, order)
+    work(ledger, order)
+
+
+def work(ledger, order):
+    order.used = [[] for _ in order.legs]
     steps = [step for step in strategies.plan(ledger, order) if step.taker in (None, order)]
     if order.whole_or_nothing and sum(step.units for step in steps) < order.loose:
         ledger.saw("complex order not filled whole", bool(steps))
@@ -69,7 +74,8 @@ def _protect(ledger, order, rule, path):
 def _fill(ledger, order, units, cost, nbbo, **fields):
     """Checks what any complex fill must be. Returns its (series, price, contracts)."""
     event = ledger.fill("10.8", order, units, order.side * cost, nbbo, e.ComplexFilled, **fields)
-    require(cost <= most(order), f"beyond the order's net price: {event}")
+    worst = order.side * order.most if order.terms.price is None else order.worst_price
+    require(within(order.side, event.price, worst), f"beyond the order's net price: {event}")
     paid = 0
     for fill in event.legs:
         totals = order.leg_totals[fill.leg]
@@ -108,9 +114,12 @@ def _cross(ledger, order, step):
     ledger.saw("complex order passed over", passed)
     ledger.saw("traded at the nearest net price", step.cost != -most(contra))
     ledger.saw("complex book uncrossed" if order.resting else "complex against complex")
-    taker, maker = _roles(ledger, order)
-    ours = _fill(ledger, order, units, step.cost, None, role=taker, contra_id=contra.id)
-    theirs = _fill(ledger, contra, units, -step.cost, None, role=maker, contra_id=order.id)
+    trade(ledger, order, contra, units, step.cost, _roles(ledger, order))
+
+
+def trade(ledger, order, contra, units, cost, roles, why=""):
+    ours = _fill(ledger, order, units, cost, None, role=roles[0], contra_id=contra.id, why=why)
+    theirs = _fill(ledger, contra, units, -cost, None, role=roles[1], contra_id=order.id, why=why)
     require(ours == theirs, f"the two orders were told of different legs: {ours} and {theirs}")
     bounds = strategies.leg_bounds(Depth(ledger), order, contra)
     bounds = {leg[0]: bound for leg, bound in zip(order.legs, bounds, strict=True)}
@@ -202,6 +211,7 @@ def wake(ledger):
 def require_quiet(ledger):
     """10.5 and 10.9: nothing rests that could trade, or that the protection should have ended."""
     begin_afresh(ledger)
+    _refill(ledger)  # none is due, and what was traded must not set a later refill's sequence
     keenest = {}
     for order in ledger.complex.values():
         keenest[order.book] = min(order, keenest.get(order.book, order), key=priority)
