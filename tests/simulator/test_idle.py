@@ -34,7 +34,11 @@ async def service(tmp_path):
         yield service
 
 
-async def test_only_a_series_that_a_member_uses_is_journalled_and_it_replays(service, tmp_path):
+async def test_only_a_series_that_a_member_uses_is_journalled_and_it_replays(
+    service, tmp_path, monkeypatch
+):
+    # Or the maker, which requotes each second, could come back during the Flash.
+    monkeypatch.setattr(service.venue.liquidity, "requote", lambda: None)
     controls = VenueControls(service.venue)
     for symbol in (SERIES, PUT_45):
         await controls.set_quote("CBOE", symbol, Top(90, 25, 95, 25))

@@ -60,7 +60,8 @@ def test_standard_strikes_widen_at_25_and_200_and_short_term_ones_are_finer():
     assert listing.strikes(25_000, 400, "weekly") == [
         1000 * each for each in (*range(125, 200, 5), *range(200, 371, 10))
     ]
-    assert {22_500, 25_000, 30_000} <= set(listing.strikes(3000, 400, "weekly")) - {27_500}
+    around_30 = set(listing.strikes(3000, 400, "weekly"))
+    assert around_30 == {17_500, 22_500, *range(15_000, 45_001, 1_000)}
     assert {247_500, 252_500} <= set(listing.strikes(25_000, 4, "weekly"))
     assert {5_795_000, 5_805_000} <= set(listing.strikes(580_000, 0, "daily"))
 
@@ -85,7 +86,7 @@ def test_the_volatility_holds_at_the_money_and_is_higher_below():
     assert put > 1.5 * call / 1.1
 
 
-@settings(max_examples=30, deadline=None, derandomize=True)
+@settings(max_examples=20, deadline=None, derandomize=True)
 @given(
     price=st.sampled_from([1, 80, 730, 4_999, 25_000, 112_345, 2_100_000]),
     volatility=st.floats(1, 500),

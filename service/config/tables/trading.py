@@ -114,7 +114,7 @@ class ClassConfig(Struct):
         Annotated[float, Meta(ge=1, le=MAX_VOLATILITY)] | None,
         about(
             "The simulated volatility at the money, in percent",
-            f"1–{MAX_VOLATILITY}",
+            f"1 to {MAX_VOLATILITY}",
             "30, or 18 for a broad index or its fund",
         ),
     ] = None
