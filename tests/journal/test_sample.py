@@ -13,8 +13,8 @@ from service.engine.events import Filled
 from service.journal.format import decode
 from service.journal.recovery import recover
 from service.journal.sqlite import DayReader, day_files
-from service.runtime import venue
 from tests.journal.make_sample import TABLE
+from tests.support.clock import set_time
 from tests.support.lives import Trader, life
 
 SAMPLE = Path(__file__).parent / "samples" / "format-1"
@@ -53,7 +53,7 @@ def test_it_can_be_read_with_the_documentation_alone():
 
 async def test_the_service_goes_on_from_it(tmp_path, monkeypatch):
     then_us = int(datetime(2026, 12, 21, tzinfo=UTC).timestamp()) * 10**6
-    monkeypatch.setattr(venue, "now_us", lambda: then_us)
+    set_time(monkeypatch, lambda: then_us)
     async with life(shutil.copytree(SAMPLE, tmp_path / "data"), TABLE) as service:
         member = Trader("MEMBER2", version="FIX.4.4")
         (fill,) = await member.come_back(service)

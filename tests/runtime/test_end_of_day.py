@@ -16,6 +16,7 @@ from service.journal.recovery import recover
 from service.runtime import venue
 from service.web.access import local_operator
 from tests.support.away import mock_market
+from tests.support.clock import set_time
 from tests.support.lives import CrashError, Trader, life, market_report, reasons, trader
 from tests.support.service import atrx, settings
 
@@ -32,9 +33,7 @@ def set_clock(monkeypatch):
     """The calendar's clock. It starts on the Friday before New York's clocks go forward."""
 
     def set_to(text):
-        monkeypatch.setattr(
-            venue, "now_us", lambda: int(datetime.fromisoformat(text).timestamp()) * 10**6
-        )
+        set_time(monkeypatch, lambda: int(datetime.fromisoformat(text).timestamp()) * 10**6)
 
     monkeypatch.setattr(venue, "HOUSEKEEPING_S", 0.01)
     set_to("2030-03-08 12:00-05:00")
@@ -64,14 +63,15 @@ async def check_carried_over(service, member):
     assert [fill[11] for fill in await member.sync()] == ["gtd", "gtc", "day"]
 
 
-async def test_by_command(tmp_path):
+async def test_by_command(tmp_path, capsys):
     async with life(tmp_path, TABLE) as service:
         member = await fill_the_book(service)
         answer = asyncio.create_task(asyncio.to_thread(end_of_day, f"http://{service.http}"))
         *ended, logout = await member.answer_logout()
         assert (dict(reasons(ended)), logout[58]) == (EXPIRED, "the trading day has ended")
         closed = tmp_path / "day-000001-2030-03-08.sqlite"
-        assert await answer == (
+        await answer
+        assert capsys.readouterr().out.splitlines()[-1] == (
             f"Closed {closed}. The trading date is now 2030-03-09; open orders carried over: 2."
         )
         assert list(tmp_path.glob("day-000001*")) == [closed]
@@ -174,7 +174,7 @@ async def test_cancel_on_disconnect_spares_gtc_overnight_even_with_a_restart(tmp
 
 async def test_a_child_in_doubt_is_settled_the_next_day(tmp_path, monkeypatch):
     monkeypatch.setattr(venue, "MAX_WAIT_FOR_CHILDREN_S", 0.01)
-    monkeypatch.setattr(venue, "now_us", now_us)
+    set_time(monkeypatch, now_us)
     async with mock_market() as market:
         market.quote("0.90", 10, "1.00", 25)
         table = settings(markets=[market.config], exchange={"flash_ms": 1})

@@ -23,6 +23,7 @@ def reopen(exchange: Exchange, reopened: list[Series]) -> None:
             exchange.controls.unopened.discard(series.symbol)
         elif exchange.rules.opening_auction or is_owed:
             by_auction.append(series)
+            continue  # its opening disturbs it
         elif exchange.markets:
             exchange.controls.unreviewed.add(series.symbol)
         exchange.disturb(series)

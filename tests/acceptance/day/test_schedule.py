@@ -8,6 +8,7 @@ import pytest
 from service.runtime import venue
 from tests.acceptance.day.pit import Pit, code, day_exchange, look
 from tests.acceptance.ise.venue import ACCEPTED, CANCELLED, EVERY, REJECTED, exchange, new_name
+from tests.support.clock import set_time
 
 HOURS = {"pre_open": "07:00", "open": "09:30", "close": "16:00", "end_of_day": "17:20"}
 WEEK = ["mon", "tue", "wed", "thu", "fri"]
@@ -25,7 +26,7 @@ def set_clock(monkeypatch):
     def set_to(moment):
         then = datetime.fromisoformat(moment).replace(tzinfo=ZoneInfo("America/New_York"))
         ahead_us = int(then.timestamp() * 10**6) - now_us()
-        monkeypatch.setattr(venue, "now_us", lambda: now_us() + ahead_us)
+        set_time(monkeypatch, lambda: now_us() + ahead_us)
 
     return set_to
 
