@@ -68,6 +68,10 @@ class Server:
         pages = Path(f"/proc/{self._process.pid}/statm").read_text().split()[1]
         return int(pages) * os.sysconf("SC_PAGE_SIZE")
 
+    def peak_resident_bytes(self) -> int:
+        status = Path(f"/proc/{self._process.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) * 1024
+
     def _launch(self, *command: str | Path) -> Iterator[None]:
         """Starts the process, and yields each time that it is worth asking if it is ready."""
         with self._log.open("wb") as log:

@@ -11,12 +11,12 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from service.cli import configuration, history, operate
+from service.cli import configuration, history, operate, play_flags
 from service.cli.flags import DEFAULT_DATA_DIR, ConfigFile, DataDir, check_wait
 from service.cli.order_flags import order
 from service.cli.process import complain, run
 from service.cli.serve_flags import serve
-from service.config.load import load
+from service.config.load import Overrides, load
 from service.config.reader import choice
 from service.config.schema import LogConfig
 from service.config.values import Address
@@ -170,17 +170,33 @@ def dictionary(
 
 @app.command()
 def check(
-    file: Annotated[
-        Path, Argument(metavar="FILE", envvar="ATRX_CONFIG", help="The configuration.")
-    ] = DEFAULT_FILE,
+    files: Annotated[
+        list[Path] | None,
+        Argument(
+            metavar="FILE...",
+            help="A configuration, quote files, or both. Default: $ATRX_CONFIG, or exchange.toml.",
+        ),
+    ] = None,
+    only: play_flags.Only = None,
+    from_: play_flags.From = None,
+    until: play_flags.Until = None,
+    columns: play_flags.Columns = None,
+    read: play_flags.Read = None,
 ) -> None:
-    """Validate a configuration, and summarise it.
+    """Validate a configuration or quote files, and summarise.
 
-    It also reads the variables and files that it names, and opens no port.
+    It also reads the variables and files that a configuration names, and opens no port.
     """
-    if file == DEFAULT_FILE and not os.path.lexists(file):
-        raise UserError(f"{file}: No such file here; name another, or write one with atrx init")
-    for line in configuration.check(file):
+    files = files or [Path(os.environ.get("ATRX_CONFIG") or DEFAULT_FILE)]
+    if files == [DEFAULT_FILE] and not os.path.lexists(DEFAULT_FILE):
+        raise UserError(f"{files[0]}: No such file here; name another, or write one with atrx init")
+    play = tuple(str(each) for each in files if configuration.is_quote_file(each))
+    configs = [each for each in files if str(each) not in play]
+    if len(configs) > 1:
+        raise UserError(f"check: neither {configs[0]} nor {configs[1]} is a file of quotes")
+    keys = play_flags.recording_keys(only, from_, until, columns, read)
+    overrides = Overrides(play=play, recording=keys)
+    for line in configuration.check(configs[0] if configs else None, overrides):
         typer.echo(logs.printable(line))
 
 

@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from service.cli import configuration
+from service.cli import configuration, play_flags
 from service.cli.flags import DEFAULT_DATA_DIR, ConfigFile
 from service.cli.process import run
 from service.config.load import Overrides
 from service.config.schema import Config
-from service.config.values import Address, Moment
+from service.config.values import Address, Moment, Speed
 from service.system import logs
 
 
@@ -35,6 +35,16 @@ def serve(
     start: Annotated[
         str | None, Option(metavar='"DATE TIME"', help="Overrides schedule.start.")
     ] = None,
+    play: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="Trade against a file's recorded quotes. Repeatable."),
+    ] = None,
+    speed: Annotated[str | None, Option(metavar="N", help="Play N times as fast.")] = None,
+    only: play_flags.Only = None,
+    from_: play_flags.From = None,
+    until: play_flags.Until = None,
+    columns: play_flags.Columns = None,
+    read: play_flags.Read = None,
 ) -> None:
     """Run the exchange.
 
@@ -47,6 +57,9 @@ def serve(
         None if http is None else parsed("--http", Address.parse, http),
         None if start is None else parsed("--start", Moment.parse, start),
         tuple(classes or ()),
+        tuple(play or ()),
+        None if speed is None else parsed("--speed", Speed.parse, speed),
+        play_flags.recording_keys(only, from_, until, columns, read),
     )
     settings = configuration.read(config, overrides)
     from service.cli import serve as work

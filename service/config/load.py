@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from service.config import reader, shipped
 from service.config.schema import ClassConfig, Config
+from service.config.tables.simulator import RecordingConfig
 from service.config.validate import primary_sessions, validate
-from service.config.values import Address, Cents, Moment
+from service.config.values import Address, Cents, Moment, Speed
 from service.engine.model.rules import ClassRules, RiskGroup, Rules
 from service.errors import UserError
 
@@ -21,25 +22,53 @@ class Overrides(NamedTuple):
     http: Address | None = None
     start: Moment | None = None
     classes: tuple[str, ...] = ()  # each as AAPL=250
+    play: tuple[str, ...] = ()
+    speed: Speed | None = None
+    recording: dict[str, Any] | None = None  # keys of that table
 
 
 def load(path: Path | None, overrides: Overrides | None = None) -> Config:
     """With no path, the shipped one. The overrides meet the file's checks."""
+    is_shipped = path is None
     path, given = path or shipped.path(SHIPPED), overrides or Overrides()
     config = reader.read_file(path, Config)
     _anchor_paths(config, path.parent)
     config.fix.listen = given.listen or config.fix.listen
     config.http.listen = given.http or config.http.listen
     config.schedule.start = given.start or config.schedule.start
+    _set_playing(config, given, is_shipped)
     for typed in given.classes:
         _add_class(config, typed)
     try:
         validate(config)
     except UserError as error:
         names = ("--listen", "--http", "--start", "--class")
-        flags = " and ".join(flag for flag, value in zip(names, given, strict=True) if value)
+        flags = " and ".join(flag for flag, value in zip(names, given, strict=False) if value)
         raise UserError(f"{path}{flags and f' with {flags}'}: {error}") from None
     return config
+
+
+def _set_playing(config: Config, given: Overrides, is_shipped: bool) -> None:
+    simulator = config.simulator
+    if given.play and given.classes:
+        raise UserError("--class lists an invented chain; to choose among a file's, give --only")
+    if given.play and is_shipped:  # only its sessions and rules are wanted
+        config.classes, config.markets, simulator.quotes = [], [], []
+        simulator.chain = simulator.local_liquidity = False
+    simulator.play = list(given.play) or simulator.play
+    simulator.play_speed = given.speed or simulator.play_speed
+    if not simulator.play and (given.speed or given.recording):
+        raise UserError("--speed, --only, --from, --until, --column and --read need a quote file")
+    if given.play or given.recording:
+        keys = given.recording or {}
+        try:
+            typed = reader.convert(keys, RecordingConfig)
+        except UserError as error:
+            raise UserError(f"--read: {error}") from None
+        simulator.recording = simulator.recording or RecordingConfig()
+        for name, key in zip(typed.__struct_fields__, typed.__struct_encode_fields__, strict=True):
+            if key in keys:
+                setattr(simulator.recording, name, getattr(typed, name))
 
 
 def _add_class(config: Config, typed: str) -> None:
@@ -67,8 +96,8 @@ def _anchor_paths(config: Config, folder: Path) -> None:
         for name in tls.__struct_fields__ if tls is not None else ():
             if getattr(tls, name):
                 setattr(tls, name, str(folder / getattr(tls, name)))
-    if config.simulator.play:
-        config.simulator.play = str(folder / config.simulator.play)
+    files = [str(folder / each) for each in config.simulator.files]
+    config.simulator.play = files[0] if len(files) == 1 else files or ""
 
 
 def rules_of(config: Config) -> Rules:

@@ -1,12 +1,18 @@
 """Numbers and times as spreadsheets write them. Each is read exactly, or raises ValueError."""
 
 import re
+import unicodedata
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from typing import TypeVar
 
 from service.config.textfile import parse_day
 
+T = TypeVar("T")
+
 DAY_MS = 86_400_000
+MAX_REMEMBERED = 100_000
 
 _TWO_READINGS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _CLOCK = re.compile(
@@ -15,6 +21,35 @@ _CLOCK = re.compile(
     r" ?(?P<zone>Z|UTC|[+-][01][0-9]:?[0-5][0-9])?",
     re.IGNORECASE,
 )
+
+
+class Memo(dict[str | tuple[str, ...], T]):
+    """Parses each spelling of a cell, or of a few cells, once."""
+
+    def __init__(self, parse: Callable[..., T], what: str) -> None:
+        self._parse = parse
+        self._what = what
+
+    def __missing__(self, key: str | tuple[str, ...]) -> T:
+        texts = [tidy(each)[:100] for each in ((key,) if isinstance(key, str) else key)]
+        if len(self) >= MAX_REMEMBERED:
+            self.clear()
+        try:
+            value = self[key] = self._parse(*texts)
+        except ValueError as error:
+            shown = ", ".join(filter(None, texts))[:60]
+            is_named = str(error).startswith(("'", f"{self._what}: "))
+            problem = str(error).removeprefix(f"{self._what}: ")
+            raise ValueError(
+                f"{self._what}: {'' if is_named else f'{shown!r} '}{problem}"
+            ) from None
+        return value
+
+
+def tidy(cell: str) -> str:
+    if not cell.isascii():
+        cell = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", cell))
+    return " ".join(cell.strip("\x1a").split())
 
 
 def _bare(text: str) -> str:

@@ -1,230 +1,95 @@
-"""Reads a CSV file of quotes for the simulated markets to play."""
+"""Reads the files that a configuration plays, once for all who ask."""
 
-import csv
-import io
-import re
-import unicodedata
-from collections.abc import Callable, Iterator
-from datetime import date
-from itertools import islice
+import glob
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import TypeVar, cast
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from fix import tags
-from service.config.reader import choice
+import msgspec
+
 from service.config.schema import Config
-from service.config.textfile import parse_day, read_text
-from service.config.values import Day, Symbol
-from service.engine.model.contract import MAX_STRIKE, Contract
-from service.engine.model.prices import MAX_PRICE, MAX_QUANTITY
+from service.config.tables.simulator import RecordingConfig
 from service.errors import UserError
-from service.quote_files import cells
-from service.quote_files.quote import Entry, Top
-from service.wire.symbology import contract_of
+from service.quote_files import columns, own_layout
+from service.quote_files.recording import Recording
+from service.quote_files.sources import Source, opened
+from service.quote_files.vendor import VendorFile
+from service.quote_files.window import Window
 
-T = TypeVar("T")
+Progress = Callable[[str, float], None]  # a file's name, and the share of it that has been read
 
-MAX_TITLE_ROWS = 20
-MAX_SECONDS = 366 * 86_400
-
-_HEADINGS = {
-    "time": "time timestamp datetime quotetime",
-    "seconds": "seconds secs elapsed",
-    "date": "date day",
-    "market": "market exchange venue",
-    "series": "series symbol occ occsymbol class root underlying",
-    "expiry": "expiry expiration expirydate expirationdate",
-    "right": "right type putcall callput",
-    "strike": "strike strikeprice",
-    "bid": "bid bidprice bidpx",
-    "bid_size": "bidsize bidqty bidquantity",
-    "offer": "offer offerprice offerpx ask askprice askpx",
-    "offer_size": "offersize offerqty offerquantity asksize askqty askquantity",
-}
-_COLUMNS = {heading: name for name, headings in _HEADINGS.items() for heading in headings.split()}
-_NEEDED = ("time", "market", "series", "bid", "bid_size", "offer", "offer_size")
-_PARTS = ("expiry", "right", "strike")
-_BLANK = ("", "-", "$-", "$ -", "n/a", "#n/a", "na", "null")
-
-Row = tuple[int, list[str]]  # its line, and its cells
+_last: dict[str, Recording] = {}
 
 
-def read_quote_file(config: Config) -> list[Entry]:
-    if not config.simulator.play:
-        return []
-    path = Path(config.simulator.play)
+def recording_of(config: Config, progress: Progress = lambda name, share: None) -> Recording:
+    """The command line reads the files to list their classes, and the player asks again."""
+    paths = [path for each in config.simulator.files for path in _matching(each)]
+    options = config.simulator.recording
+    if options is None and len(paths) == 1:
+        with opened(paths[0], own_layout.score) as source:
+            if own_layout.is_meant(source.header):
+                names = [each.name for each in config.markets], [c.symbol for c in config.classes]
+                return _once(paths, names, partial(_read_own, paths[0], source, config, progress))
+    zone = ZoneInfo(config.schedule.time_zone)
+    read = partial(_read_vendors, paths, options or RecordingConfig(), zone, progress)
+    return _once(paths, (options and msgspec.structs.astuple(options), zone), read)
+
+
+def _matching(pattern: str) -> list[Path]:
+    if Path(pattern).exists():
+        return [Path(pattern)]
+    return [Path(each) for each in sorted(glob.glob(pattern)) or [pattern]]
+
+
+def _once(paths: list[Path], settings: object, read: Callable[[], Recording]) -> Recording:
+    versions: list[object] = [paths, settings]
+    for path in paths:
+        with suppress(OSError):  # reading it will say what is wrong
+            status = path.stat()
+            versions.append((status.st_ino, status.st_size, status.st_mtime_ns))
+    key = repr(versions)
+    if key not in _last:
+        _last.clear()
+        _last[key] = read()
+    return _last[key]
+
+
+def _read_own(path: Path, source: Source, config: Config, progress: Progress) -> Recording:
+    recording = Recording(is_own_layout=True)
+    own_layout.OwnFile(source, config).read(recording, partial(progress, path.name))
+    recording.tape.flush()
+    return recording
+
+
+def _read_vendors(
+    paths: list[Path], options: RecordingConfig, zone: ZoneInfo, progress: Progress
+) -> Recording:
     try:
-        return _entries(path, config)
-    except UserError as error:
-        raise UserError(f"simulator.play: {error}") from None
+        ZoneInfo(options.time_zone or "UTC")
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise UserError(f"time_zone: {options.time_zone!r} is not a zone such as UTC") from None
+    recording, dated = Recording(), set[bool | None]()
+    window = Window(options, zone, recording)
+    named = {columns.plain(each) for each in options.columns.values()} - {""}
 
+    def score(row: list[str]) -> int:
+        return columns.score(row) + len(named.intersection(map(columns.plain, row)))
 
-def _entries(path: Path, config: Config) -> list[Entry]:
-    text = read_text(path)
-    try:
-        return _Table(text, config).entries()
-    except UserError as error:
-        raise UserError(f"{path}: {error}") from None
-
-
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        for row in reader:
-            tidy = [_tidy(cell) for cell in row]
-            if any(tidy):
-                yield reader.line_num, tidy
-    except csv.Error as error:
-        raise UserError(f"line {reader.line_num}: {error}; check its quotation marks") from None
-
-
-def _tidy(cell: str) -> str:
-    if not cell.isascii():
-        cell = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", cell))
-    return " ".join(cell.strip("\x1a").split())
-
-
-def _column(heading: str) -> str:
-    return _COLUMNS.get(re.sub(r"\(.*\)|[^a-z]", "", heading.lower()), "")
-
-
-class _Table:
-    def __init__(self, text: str, config: Config) -> None:
-        candidates = [
-            (len({_column(cell) for cell in row} - {""}), -line, separator, row)
-            for separator in ",;\t|"
-            for line, row in islice(_rows(text, separator), MAX_TITLE_ROWS + 1)
-        ]
-        _, up, separator, self._header = max(candidates, default=(0, 0, ",", []))
-        self._places = self._read_header(-up)
-        self._rows = [
-            (line, row)
-            for line, row in _rows(text, separator)
-            if line > -up and row != self._header and not row[0].startswith("#")
-        ]
-        prices = {self._cell(row, side) for _, row in self._rows for side in ("bid", "offer")}
-        self._mark = cells.decimal_mark(list(prices)) or ("." if separator == "," else "")
-        self._markets = [market.name for market in config.markets]
-        self._classes = {each.symbol for each in config.classes}
-        self._dated: set[bool] = set()
-        self._known: dict[tuple[str, str], object] = {}
-
-    def entries(self) -> list[Entry]:
-        entries: list[Entry] = []
-        first = last = -1
-        for line, row in self._rows:
-            try:
-                if any(row[len(self._header) :]) or len(row) <= max(self._places.values()):
-                    raise UserError(
-                        f"has {len(row)} values under {len(self._header)} headings; give one for"
-                        " each, with quotation marks around any that holds the separator"
-                    )
-                ms = self._time(row)
-                if entries and ms < last:
-                    raise UserError("is earlier than the line before; sort the rows by time")
-                first, last = first if entries else ms, ms
-                top = Top(*self._side(row, "bid"), *self._side(row, "offer"))
-                if 0 < top.offer < top.bid:
-                    raise UserError("the bid is above the offer; check the two columns")
-                market = self._read(row, "market", self._market)
-                entries.append(Entry(ms - first, market, self._contract(row), top))
-            except UserError as error:
-                raise UserError(f"line {line}: {error}") from None
-        if not entries:
-            raise UserError("there are no quotes under the headings")
-        return entries
-
-    def _read_header(self, line: int) -> dict[str, int]:
-        places: dict[str, int] = {}
-        for at, heading in enumerate(self._header):
-            name = _column(heading)
-            if name in places:
-                both = f"{self._header[places[name]]!r} and {heading!r}"
-                raise UserError(f"line {line}: {both} both head the {name}; rename or remove one")
-            if name:
-                places[name] = at
-        needed = [*_NEEDED, *(_PARTS if "strike" in places else ())]
-        missing = [name for name in needed if name not in places]
-        if "seconds" in places and "time" in missing:
-            missing.remove("time")
-        if missing:
-            raise UserError(
-                f"no column is headed {', '.join(missing)}; a row near the top must hold the"
-                f" headings {', '.join(needed)}"
-            )
-        return places
-
-    def _cell(self, row: list[str], column: str) -> str:
-        at = self._places[column]
-        return row[at] if at < len(row) else ""
-
-    def _read(self, row: list[str], column: str, parse: Callable[[str], T]) -> T:
-        """Most cells repeat, so each spelling is read once."""
-        text = self._cell(row, column)
-        if (column, text) not in self._known:
-            try:
-                self._known[column, text] = parse(text[:100])
-            except ValueError as error:
-                named = str(error) if str(error).startswith("'") else f"{text[:40]!r} {error}"
-                raise UserError(f"{column}: {named}") from None
-        return cast(T, self._known[column, text])
-
-    def _time(self, row: list[str]) -> int:
-        if "time" not in self._places:
-            return self._read(row, "seconds", self._seconds)
-        day, ms = self._read(row, "time", cells.moment)
-        if day is None and "date" in self._places:
-            day = self._read(row, "date", parse_day)
-        self._dated.add(day is not None)
-        if len(self._dated) > 1:
-            raise UserError("give every time a date, or none of them")
-        return ms + (day or date.min).toordinal() * cells.DAY_MS
-
-    def _seconds(self, text: str) -> int:
-        seconds = cells.number(text, self._mark)
-        if seconds > MAX_SECONDS:
-            raise ValueError("is more than a year; count the seconds from 0")
-        return round(seconds * 1000)
-
-    def _market(self, text: str) -> str:
-        return choice(text, self._markets, "market")
-
-    def _side(self, row: list[str], side: str) -> tuple[int, int]:
-        price, size = (
-            self._read(row, side, self._price),
-            self._read(row, f"{side}_size", self._size),
-        )
-        if price and not self._cell(row, f"{side}_size"):
-            raise UserError(f"{side}_size: is empty beside a price; give a size, or 0 for no quote")
-        if size and self._cell(row, side).lower() in _BLANK:
-            raise UserError(f"{side}: is missing beside a size; give a price, or 0 for no quote")
-        return (price, size) if price and size else (0, 0)
-
-    def _price(self, text: str) -> int:
-        if text.lower() in _BLANK:
-            return 0
-        return cells.scaled(text, self._mark, 100, MAX_PRICE, "whole cents up to 99999.99")
-
-    def _size(self, text: str) -> int:
-        if text.lower() in _BLANK:
-            return 0
-        return cells.scaled(text, self._mark, 1, MAX_QUANTITY, "a whole number up to 999999")
-
-    def _strike(self, text: str) -> int:
-        strike = cells.scaled(text, self._mark, 1000, MAX_STRIKE, "a strike such as 52.5")
-        if not strike:
-            raise ValueError("is not a strike; it must be above zero")
-        return strike
-
-    def _contract(self, row: list[str]) -> Contract:
-        written = self._cell(row, "series").upper()
-        if "strike" in self._places and len(written) <= 15:
-            expiry = self._read(row, "expiry", Day.parse)
-            right = choice(self._cell(row, "right"), ["call", "put", "c", "p"], "right")
-            strike = self._read(row, "strike", self._strike)
-            contract = Contract(written, int(expiry), right[0] == "c", strike)
-        else:
-            contract = contract_of({tags.SYMBOL: self._read(row, "series", Symbol.parse)})
-        if contract.root not in self._classes:
-            raise UserError(f"series: there is no class {contract.root!r}; add it to [[classes]]")
-        return contract
+    for path in paths:
+        with opened(path, score if options.headings else lambda row: 0) as source:
+            if not options.headings:
+                source.rows = chain([(source.header_line, source.header)], source.rows)
+                source.header = [f"column {at + 1}" for at in range(len(source.header))]
+            file = VendorFile(path.name, source, options, recording)
+            dated.add(file.read(window, partial(progress, path.name)))
+            if {True, False} <= dated:
+                raise UserError("only some of the files have dates; give --read date=YYYY-MM-DD")
+    window.close()
+    recording.is_dated = True in dated
+    if not recording.markets:
+        skipped = "".join(f"; skipped {n:,} {why}" for why, n in (+recording.skipped).items())
+        raise UserError(f"{', '.join(map(str, paths))}: there are no quotes to play{skipped}")
+    return recording

@@ -12,7 +12,7 @@ from fastapi.responses import JSONResponse
 
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
-from service.web import health, operations, queries, testing, trades
+from service.web import health, operations, playing, queries, testing, trades
 from service.web.access import bearer_of, local_operator
 from service.web.context import Context
 from service.web.guard import Guard
@@ -64,6 +64,7 @@ def _routes(with_testing: bool) -> FastAPI:
         queries.router,
         trades.router,
         operations.router,
+        playing.router,
         *[testing.router] * with_testing,
     ):
         app.include_router(router, responses=_PROBLEMS)

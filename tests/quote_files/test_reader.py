@@ -9,9 +9,7 @@ from service.config.load import from_table
 from service.engine.commands import Watch
 from service.errors import UserError
 from service.quote_files.quote import Top
-from service.quote_files.reader import read_quote_file
-from service.simulator import simulator
-from service.system.calendar import Calendar
+from service.quote_files.reader import recording_of
 from service.testing.controls import VenueControls
 from tests.support.cli import cli, own_logging
 from tests.support.engine import SERIES
@@ -63,9 +61,10 @@ def table(tmp_path):
 
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_each_spelling_gives_the_same_quotes(table, spelling):
-    entries = read_quote_file(from_table(table(SPELLINGS[spelling])))
-    assert [(each.ms, each.market, each.top) for each in entries] == QUOTES
-    assert {each.contract.symbol for each in entries} == {SERIES}
+    recording = recording_of(from_table(table(SPELLINGS[spelling])))
+    markets = list(recording.markets)
+    assert [(row[0] / 10**6, markets[row[2]], row[4:]) for row in recording.tape] == QUOTES
+    assert [each.symbol for each in recording.contracts] == [SERIES]
 
 
 @pytest.mark.parametrize(
@@ -95,7 +94,7 @@ def test_each_spelling_gives_the_same_quotes(table, spelling):
 )
 def test_a_bad_value_is_refused_with_its_line(table, text, complaint):
     with pytest.raises(UserError, match=re.escape(f"quotes.csv: {complaint}")):
-        read_quote_file(from_table(table(text)))
+        recording_of(from_table(table(text)))
 
 
 @pytest.mark.parametrize("command", [["check"], ["serve", "--config"], ["markets", "--config"]])
@@ -108,22 +107,6 @@ def test_each_command_reads_it_at_the_start_from_beside_the_configuration(
     (tmp_path / "elsewhere").mkdir()
     monkeypatch.chdir("elsewhere")
     assert "line 4: offer: 'dear' is not a number" in cli(*command, "../exchange.toml").complaint
-
-
-async def test_the_speed_scales_each_rows_time_from_the_start(table, monkeypatch):
-    config, asked, done = from_table(table(SAMPLE, play_speed="0.001")), [], asyncio.Event()
-
-    async def sleep(seconds):
-        asked.append(seconds)
-        if len(asked) == 4:
-            done.set()
-
-    markets = simulator.Simulator(config, config.markets, Calendar(config.schedule))
-    monkeypatch.setattr(simulator.asyncio, "sleep", sleep)
-    markets.quote_as_configured()
-    await done.wait()
-    markets.stop()
-    assert asked == pytest.approx([2500, 5000, 7500, 10000], abs=120)
 
 
 async def test_the_venue_sees_it_repeat_until_a_tester_takes_the_series(table, tmp_path):

@@ -1,11 +1,11 @@
 """The simulated markets and market maker."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 
-from service.config.tables.common import Count, Size, about
-from service.config.values import Cents, Speed, Symbol
+from service.config.tables.common import Count, Positive, Size, about
+from service.config.values import Cents, Day, Speed, Symbol
 
 
 class FixedQuote(Struct):
@@ -15,6 +15,42 @@ class FixedQuote(Struct):
     bid_size: Annotated[Size, about("Contracts bid")] = 0
     offer: Annotated[Cents, about("The offer, if not 0")] = Cents(0)
     offer_size: Annotated[Size, about("Contracts offered")] = 0
+
+
+class RecordingConfig(Struct):
+    classes: Annotated[list[str], about("Play only these classes", default="all")] = []
+    from_: Annotated[str, about("Play from this time of each day, or this date and time")] = field(
+        default="", name="from"
+    )
+    until: Annotated[str, about("Play up to this time, written likewise")] = ""
+    columns: Annotated[
+        dict[str, str],
+        about('Headings or numbers by meaning: `{ bid = "B", offer = "7" }`', "table", "none"),
+    ] = {}
+    headings: Annotated[bool, about("If false, `columns` gives every column by number")] = True
+    root: Annotated[str, about("The class, for a file that has no option symbols")] = ""
+    date: Annotated[Day | None, about("The date, for a file that has none")] = None
+    date_order: Annotated[
+        Literal["mdy", "dmy"] | None, about("How to read 01/02/2030", default="inferred")
+    ] = None
+    time_zone: Annotated[str, about("The zone of times that have none", default="New York")] = ""
+    price_scale: Annotated[
+        Positive | None, about("The units of price in a dollar", default="inferred")
+    ] = None
+    strike_scale: Annotated[
+        Positive | None, about("The units of strike in a dollar", default="inferred")
+    ] = None
+    exchange_codes: Annotated[
+        Literal["databento", "thetadata", "polygon", "none"] | None,
+        about("Whose exchange numbers the file has; `none` ignores exchanges", default="inferred"),
+    ] = None
+    size: Annotated[int, Meta(ge=1, le=999_999), about("The size of a price that has none")] = 10
+    bad_rows: Annotated[
+        Literal["refuse", "skip"], about("What to do about a row that cannot be read")
+    ] = "refuse"
+    night_s: Annotated[
+        Count, about("Recorded seconds that a day's last quotes stand before the next day's")
+    ] = 60
 
 
 class SimulatorConfig(Struct):
@@ -42,6 +78,15 @@ class SimulatorConfig(Struct):
     quotes: Annotated[
         list[FixedQuote], about("Fixed quotes, in series that the chain then leaves alone.")
     ] = []
-    play: Annotated[str, about("A CSV file of quotes to play", "path")] = ""
+    play: Annotated[
+        str | list[str], about("Files of quotes to play", "path or pattern, or a list of them")
+    ] = ""
     play_speed: Annotated[Speed, about("A multiple of the recorded speed")] = Speed(1000)
     play_repeat: Annotated[bool, about("Start again one recorded second after the end")] = False
+    recording: Annotated[
+        RecordingConfig | None, about("How to read vendors' quote files, where they leave doubt.")
+    ] = None
+
+    @property
+    def files(self) -> list[str]:
+        return [self.play] * bool(self.play) if isinstance(self.play, str) else self.play
