@@ -125,6 +125,8 @@ class VendorFile:
             if offer and offer_size < 0:
                 offer_size = usual_size
                 assume(no_size)
+            if (bid_size > 0 and not bid) or (offer_size > 0 and not offer):
+                assume("a size with no price is no quote")
             if not (bid and bid_size):
                 bid = bid_size = 0
             if not (offer and offer_size):

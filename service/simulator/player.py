@@ -7,7 +7,7 @@ to keep up with it, and never holds it back; a step by anyone else takes the tap
 import asyncio
 import time
 from collections.abc import Iterator
-from typing import Final
+from typing import Final, Literal
 
 import structlog
 
@@ -70,7 +70,7 @@ class Player:
             calendar.listeners.append(self._follow_calendar)
 
     @property
-    def state(self) -> str:
+    def state(self) -> Literal["playing", "paused", "ended", "stopped"]:
         if self._task is None:
             return "stopped"
         if self._next is None and not self._waiting and not self._repeats:

@@ -5,6 +5,7 @@ import time
 
 import pytest
 
+from service.engine.commands import Watch
 from tests.support.cli import own_logging
 from tests.support.recordings import A_MINUTE_LATER, CALL, LAYOUTS, away, buy, playing
 from tests.support.service import atrx
@@ -18,7 +19,7 @@ POLYGON = LAYOUTS / "polygon-quotes.csv"
 async def until(service, condition):
     changed = asyncio.Event()
     service.venue.sequencer.observers.append(lambda steps: changed.set())
-    await service.api.get(f"/series/{CALL}")  # or its quotes would not be journalled
+    service.venue.submit(Watch(CALL, True, 0))  # or its quotes would not be journalled
     async with asyncio.timeout(20):
         while not condition():
             changed.clear()
@@ -37,14 +38,14 @@ async def test_size_is_used_up_until_the_file_quotes_again(tmp_path):
 async def test_it_pauses_and_then_plays_at_the_new_speed_with_the_calendar(tmp_path):
     async with playing(tmp_path, POLYGON) as service:
         api, calendar = service.api, service.venue.calendar
-        paused = (await api.post("/play/pause")).json()
+        paused = (await api.post("/play/pause", json={})).json()
         assert (paused["state"], paused["played"], paused["quotes"]) == ("paused", 6, 8)
         await api.put("/play/speed", json={"speed": 1_000_000})
         assert (await api.put("/play/speed", json={"speed": 200})).json() == paused | {"speed": 200}
         for wrong in ({"speed": 0}, {"speed": "fast"}, {"speed": 2, "pace": 1}):
             assert (await api.put("/play/speed", json=wrong)).status_code == 422
         began = time.monotonic()
-        await api.post("/play/resume")
+        await api.post("/play/resume", json={})
         await until(service, lambda: away(service) == A_MINUTE_LATER)
         assert time.monotonic() - began > 50 / 200
         await until(service, lambda: calendar.now().minute == 32)
@@ -66,8 +67,8 @@ async def test_a_restart_and_a_reset_go_on_from_the_calendar(tmp_path):
         await service.api.post("/test/clock", json={"to": "2030-12-02T09:33"})
     async with playing(tmp_path, POLYGON) as service:
         assert away(service) == A_MINUTE_LATER
-        await service.api.post("/test/reset")
-        assert (await service.api.post("/play/resume")).status_code == 409
+        await service.api.post("/test/reset", json={})
+        assert (await service.api.post("/play/resume", json={})).status_code == 409
         await service.api.post("/test/reset", json={"quote_again": True})
         assert away(service) == A_MINUTE_LATER
 

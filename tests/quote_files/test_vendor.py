@@ -66,9 +66,7 @@ def as_dbn():
         level = dbn.ConsolidatedBidAskPair(**{k[:-3]: int(row[k]) for k in row if k[-3:] == "_00"})
         names = ("rtype", "publisher_id", "instrument_id", "ts_event", "price", "size", "ts_recv")
         fields = {name: int(row[name]) for name in names}
-        parts.append(
-            dbn.CMBP1Msg(**fields, action=dbn.Action.ADD, side=dbn.Side.ASK, levels=[level])
-        )
+        parts.append(dbn.CMBP1Msg(**fields, action=dbn.Action.ADD, side=dbn.Side.ASK, levels=level))
     return b"".join(map(bytes, parts))
 
 
