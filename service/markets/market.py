@@ -1,7 +1,8 @@
 """An away market: its two sessions, and whether it is up."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterable
+from contextlib import suppress
 from functools import partial
 
 import structlog
@@ -25,6 +26,7 @@ from service.sequencer import Sequencer
 log = structlog.get_logger()
 
 FIRST_QUOTES_WAIT_S = 2.0
+RECORDED_QUOTES_WAIT_S = 60.0
 
 _Attempt = Callable[[], Coroutine[None, None, None]]
 
@@ -105,6 +107,13 @@ class Markets:
             if attempts := [asyncio.create_task(connect()) for connect in controls]:
                 for late in (await asyncio.wait(attempts, timeout=FIRST_QUOTES_WAIT_S))[1]:
                     late.cancel()
+
+    async def until_quoted(self, names: Iterable[str]) -> None:
+        """A large recording's first quotes take longer to arrive than `connect` waits."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(RECORDED_QUOTES_WAIT_S):
+                for name in names:
+                    await self.by_name[name].feed.primed.wait()
 
     async def disconnect(self, why: str) -> None:
         await asyncio.gather(*[market.disconnect(why) for market in self.by_name.values()])

@@ -15,6 +15,7 @@ from service.quote_files.exchanges import CONSOLIDATED, LETTERS
 from service.quote_files.recording import Recording
 
 MAX_NAMED: Final = 20
+MANY_SERIES: Final = 80_000  # about as many snapshots as a simulated market's feed can queue
 _WIDEST_FIRST: Final[tuple[Category, ...]] = ("non_penny", "penny", "all_penny")
 
 Summary = list[tuple[str, str]]  # labels and their texts
@@ -35,6 +36,8 @@ def fit(config: Config, recording: Recording) -> Summary:
     if first.date() != last.date():
         night_s = night_ns(config) // times.SECOND
         assumed.append(f"a night is skipped after {night_s} recorded seconds (--read night_s=N)")
+    if len(recording.contracts) > MANY_SERIES:
+        assumed.append("so many series may overrun a market's feed; choose classes with --only")
     skipped = ", ".join(f"{count:,} {why}" for why, count in (+recording.skipped).items())
     more = len(recording.files) - MAX_NAMED
     return [

@@ -126,6 +126,8 @@ class Venue:
             await self.sequencer.finish_chores()
         await self.simulator.start()
         await self.markets.connect(self.simulator.addresses)
+        if self.simulator.player.recording is not None:
+            await self.markets.until_quoted(self.simulator.addresses)
         if missed_its_end:
             await self._end_day()
         self._keep_house()
