@@ -61,7 +61,7 @@ async def test_each_refusal_names_its_cause_and_the_session_goes_on(desk):
         report = await answer(member, f"r{at}", fields)
         assert report.pick(35, 150, 39, 11, 103) == ("8", "8", "8", f"r{at}", reason), report
         assert words in report[58]
-    assert "crosses" in (await answer(member, "x", "548=1", "s"))[58]
+    assert "does not belong" in (await answer(member, "x", "548=1", "s"))[58]
     assert (await answer(member, "good", f"{PUT}|{limit}"))[150] == "0"
 
 

@@ -69,7 +69,10 @@ async def test_v2_a_stock_leg_is_named(ex, who, side):
 @each("kind", ["s", "As"])
 async def test_v3_a_cross_is_accepted(ex, who, kind):
     for cross_type in "FPSCQ":
-        (await ex[who].cross(kind, cross_type)).must_be(ACCEPTED)
+        cross = await ex[who].cross(kind, cross_type)
+        # Earlier auctions may end meanwhile.
+        cross.answers = [m for m in cross.answers if m.get(11, "").startswith(cross.fields[548])]
+        cross.must_be(ACCEPTED)
 
 
 async def test_v4_an_order_before_the_open_is_closed_out(tmp_path):

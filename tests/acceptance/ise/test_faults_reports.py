@@ -35,7 +35,7 @@ def holds_its_leg(report, leg):
     assert Decimal(report[202]) == Decimal(leg[612])
 
 
-@each("changes", ["38=0", "44=1.005", "59=1", "9202=A", "110=5", "15=USD", "1=12345678901", "54=2"])
+@each("changes", ["38=0", "44=1.005", "59=1", "9202=B", "110=5", "15=USD", "1=12345678901", "54=2"])
 async def test_r1_a_rejection_holds_each_leg(ex, changes):
     legs = edited(legs_of([fresh(), fresh(call=False)]), "", "564=C")
     order = (await ex.port.multileg(legs, f"204=2|{changes}")).must_be(REJECTED)
