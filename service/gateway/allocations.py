@@ -34,9 +34,12 @@ _CLEARED: Final = (
 _CLEAR_AS_CUSTOMER: Final = (0, 3, 7, 8)
 
 
-class _RejectedError(RefusedError):
+class _RejectedError(Exception):
+    """Not a RefusedError, because a compiled class cannot be inherited from."""
+
     def __init__(self, reason: int, text: str) -> None:
-        super().__init__(codes.UNKNOWN_ORDER if reason == _UNKNOWN_ORDER else codes.INVALID, text)
+        code = codes.UNKNOWN_ORDER if reason == _UNKNOWN_ORDER else codes.INVALID
+        super().__init__(f"{code}: {text}")
         self.reason = reason
 
 
@@ -49,7 +52,7 @@ class Allocations:
     def request(self, member: Member, request: Message, now_us: int) -> None:
         try:
             command = self._read(member, request)
-        except RefusedError as error:
+        except (RefusedError, _RejectedError) as error:
             self._answer(member, request, error, now_us)
             return
         self._journal.use_name(_namespace(member), command.allocation_id, command.order_id)
@@ -82,7 +85,7 @@ class Allocations:
         return self._sequencer.exchange.controls.date
 
     def _answer(
-        self, member: Member, request: Message, refusal: RefusedError | None, now_us: int
+        self, member: Member, request: Message, refusal: Exception | None, now_us: int
     ) -> None:
         reason = refusal.reason if isinstance(refusal, _RejectedError) else _OTHER
         fields: list[compose.Field] = [

@@ -1,5 +1,6 @@
 """A build is used only while it matches the source."""
 
+import importlib
 import os
 import shutil
 import subprocess
@@ -38,3 +39,21 @@ def test_an_edit_is_never_hidden_by_an_earlier_build(tmp_path):
     with (tmp_path / "service/engine/model/codes.py").open("a") as source:
         source.write("# an edit\n")
     assert probe(tmp_path) == PLAIN
+
+
+def test_no_interpreted_class_inherits_from_a_compiled_one():
+    """It could be defined, but making one would stop the exchange."""
+    heirs = []
+    for package in atrx_compiled.PACKAGES:
+        for path in (atrx_compiled.ROOT / package).rglob("*.py"):
+            name = ".".join(path.relative_to(atrx_compiled.ROOT).with_suffix("").parts)
+            if name in atrx_compiled.HOT or path.stem == "__main__":
+                continue
+            heirs += [
+                f"{name}.{each.__name__}"
+                for each in vars(importlib.import_module(name.removesuffix(".__init__"))).values()
+                if isinstance(each, type)
+                and each.__module__ == name
+                and any(base.__module__ in atrx_compiled.HOT for base in each.__mro__)
+            ]
+    assert heirs == []
