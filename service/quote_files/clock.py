@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import UTC, date
+from datetime import date
 from typing import Final
 from zoneinfo import ZoneInfo
 
@@ -22,6 +22,19 @@ _TITLE_TIME: Final = re.compile(
     r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?(?: ?[ap]m)?(?: (?:UTC|GMT|ET|[ECMP][SD]T))?"
 )
 _FRACTION: Final = re.compile(r"(.*(?::[0-9]{2}:[0-9]{2}|[0-9]{8}-[0-9]{6}))\.([0-9]{1,9})(.*)")
+_ZONES: Final = {
+    "UTC": "utc|gmt",
+    NEW_YORK: r"\b(?:e[sd]?t|eastern|new.york)\b",
+    "America/Chicago": r"\b(?:c[sd]?t|central|chicago)\b",
+    "America/Denver": r"\b(?:m[sd]?t|mountain|denver)\b",
+    "America/Los_Angeles": r"\b(?:p[sd]?t|pacific|los.angeles)\b",
+}
+
+
+def _zone_in(heading: str) -> str:
+    if plain(heading) in ("tsrecv", "tsevent", "siptimestamp"):
+        return "UTC"
+    return next((zone for zone, words in _ZONES.items() if re.search(words, heading)), "")
 
 
 class Clock:
@@ -34,10 +47,9 @@ class Clock:
         self._kind = next((each for each in ("time", "ms_of_day", "seconds") if each in places), "")
         self._at, self._date_at = places.get(self._kind), places.get("date")
         heading = "" if self._at is None else source.header[self._at].lower()
-        says_utc = "utc" in heading or plain(heading) in ("tsrecv", "tsevent", "siptimestamp")
-        self._is_zone_known = says_utc or bool(options.time_zone)
-        self._zone = UTC if says_utc else ZoneInfo(NEW_YORK)
-        self._zone = ZoneInfo(options.time_zone) if options.time_zone else self._zone
+        zone = options.time_zone or _zone_in(heading)
+        self.has_column, self._is_zone_known = bool(self._kind), bool(zone)
+        self._zone = ZoneInfo(zone or NEW_YORK)
         is_1545 = plain(source.header[places["bid"]]).endswith("1545")
         self._snapshot_ns = 63 * HOUR // 4 if is_1545 else 16 * HOUR
         title = _TITLE_TIME.search(" ".join(cell for row in source.titles for cell in row))
@@ -71,6 +83,14 @@ class Clock:
                 "its times have no zone, and run too late for New York; give --read time_zone=UTC,"
                 f" or time_zone={NEW_YORK}"
             )
+        if (
+            not self._is_zone_known
+            and self._earliest < 5 * HOUR < 9 * HOUR < self._latest < 13 * HOUR
+        ):
+            raise UserError(
+                "its times seem to be on a 12-hour clock, with no AM or PM; if they are not, give"
+                " --read time_zone=ZONE"
+            )
 
     def _read(self, text: str, day_text: str) -> int:
         stamp = self._stamp(text) if self._kind else Stamp(None, None)
@@ -98,6 +118,7 @@ class Clock:
         return stamp.ns if day is None else times.instant(day, stamp.ns, stamp.zone or self._zone)
 
     def _given_day(self) -> date | None:
+        self._recording.used_given_date = True
         return None if self._options.date is None else day_of(self._options.date)
 
     def _stamp(self, text: str) -> Stamp:

@@ -18,20 +18,21 @@ _PRICE, _SIZE, _MARKET = ",price,px", "size,sz,qty,quantity", "exchange,exchange
 # Where several columns of a file have one meaning, the earlier heading here is the better.
 _HEADINGS: Final = {
     "time": "tsrecv siptimestamp quoteunixtime quotedatetime quotetimestamp quotetime eventtime"
-    " timestamp datetime time quotereadtime tsevent participanttimestamp ts unixtime bidtime",
+    " timestamp datetime time quotereadtime tsevent participanttimestamp ts unixtime bidtime"
+    " asof asoftime snapshottime capturedat timebarstart",
     "ms_of_day": "msofday",
     "seconds": "seconds secs elapsed",
     "date": "quotedate datadate date tradedate day",
     "series": "series occ occsymbol optionsymbol contractsymbol contract contractid eventsymbol",
-    "root": "root optionroot class symbol ticker underlyingsymbol underlying actsymbol",
+    "root": "root optionroot tradingclass class symbol ticker underlyingsymbol underlying actsymbol",
     "expiry": "expiry expiration expirydate expirationdate expiredate expdate exdate",
     "right": "right optiontype putcall callput cpflag cp type",
     "strike": "strike strikeprice",
     "market": "market exchange venue",
     "bid": _of_side(_BID, _PRICE),
     "offer": _of_side(_OFFER, _PRICE),
-    "bid_size": _of_side(_BID, _SIZE),
-    "offer_size": _of_side(_OFFER, _SIZE),
+    "bid_size": _of_side(_BID, _SIZE) + " bsize",
+    "offer_size": _of_side(_OFFER, _SIZE) + " asize",
     "bid_market": _of_side(_BID, _MARKET),
     "offer_market": _of_side(_OFFER, _MARKET),
     "sizes": "",  # both in one cell, as 10 x 25
@@ -42,6 +43,8 @@ _KNOWN: Final = {
     for rank, heading in enumerate(headings.split())
 }
 _QUOTE: Final = ("bid", "offer", "bid_size", "offer_size", "bid_market", "offer_market", "sizes")
+_EVENT_HEADINGS: Final = ("type", "event", "eventtype", "recordtype", "msgtype", "ticktype", "kind")
+_QUOTE_EVENTS: Final = ("quote", "q", "nbbo", "bbo")
 _RIGHTS: Final = ("call", "put")
 MEANINGS: Final = (
     *_HEADINGS,
@@ -63,6 +66,8 @@ def _meaning(heading: str) -> tuple[str, int]:
     word = re.sub("(?:00|1545|utc)$", "", plain(heading))
     if word in _KNOWN:
         return _KNOWN[word]
+    if (of_option := _KNOWN.get(re.sub("^opt(?:ion)?", "", word))) and of_option[0] in _QUOTE:
+        return of_option  # so that a stock's bid beside it is a doubt, and not the choice
     if word.endswith("eod") and word[:-3] in _KNOWN:
         return _KNOWN[word[:-3]][0], 1000
     for right in _RIGHTS:
@@ -93,6 +98,8 @@ def recognise(header: list[str], sample: list[list[str]], mapping: dict[str, str
     _part_at_strike(found, given)
     places = {meaning: _best(header, meaning, each) for meaning, each in found.items()} | given
     places = {meaning: at for meaning, at in places.items() if at >= 0}
+    if "market" not in given and "bid_market" not in places:
+        _check_market(header, sample, places)
     if "root" in given and "series" not in given:
         places.pop("series", None)
     if "bid" in places or not {"call_bid", "put_bid"} & set(places):
@@ -107,6 +114,28 @@ def recognise(header: list[str], sample: list[list[str]], mapping: dict[str, str
         )
         for prefix in ("call_", "put_")
     ]
+
+
+def event_column(header: list[str], sample: list[list[str]]) -> tuple[int, set[str]] | None:
+    """Where a tape of quotes and trades says which a row is, and its words for a quote."""
+    if header and header[0][:2] == "#=":  # dxFeed
+        return 0, {header[0][2:]}
+    for at, heading in enumerate(header):
+        if plain(heading) in _EVENT_HEADINGS:
+            under = {row[at] for row in sample if at < len(row)}
+            if words := {each for each in under if each.lower() in _QUOTE_EVENTS}:
+                return at, {spell(each) for each in words for spell in (str, str.lower, str.upper)}
+    return None
+
+
+def _check_market(header: list[str], sample: list[list[str]], places: Places) -> None:
+    at = places.get("market")
+    has_trades = {"price", "tradeprice"} & set(map(plain, header))
+    if at is not None and has_trades and not event_column(header, sample):
+        raise UserError(
+            f"{header[at]!r} could be where a trade was, and not the quote; give --column market="
+            f" to play each row as the NBBO, or --column market={at + 1} as that market's quote"
+        )
 
 
 def _place(header: list[str], meaning: str, heading: str) -> int:

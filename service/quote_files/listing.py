@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from service.config.schema import Category, ClassConfig, Config, MarketConfig
 from service.config.tables.simulator import RecordingConfig
-from service.config.values import Moment, day_number, day_of
+from service.config.values import Moment, TimeOfDay, day_number, day_of
 from service.engine.model.prices import increment
 from service.errors import UserError
 from service.quote_files import times
@@ -36,6 +36,9 @@ def fit(config: Config, recording: Recording) -> Summary:
     if first.date() != last.date():
         night_s = night_ns(config) // times.SECOND
         assumed.append(f"a night is skipped after {night_s} recorded seconds (--read night_s=N)")
+        if config.schedule.end_of_day is None:
+            config.schedule.end_of_day = TimeOfDay.parse("23:59:59")
+            assumed.append("each day ends at midnight, with its Day orders (schedule.end_of_day)")
     if len(recording.contracts) > MANY_SERIES:
         assumed.append("so many series may overrun a market's feed; choose classes with --only")
     skipped = ", ".join(f"{count:,} {why}" for why, count in (+recording.skipped).items())

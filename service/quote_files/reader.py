@@ -1,17 +1,20 @@
 """Reads the files that a configuration plays, once for all who ask."""
 
 import glob
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import Final
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import msgspec
 
 from service.config.schema import Config
 from service.config.tables.simulator import RecordingConfig
+from service.config.values import Day
 from service.errors import UserError
 from service.quote_files import columns, own_layout
 from service.quote_files.recording import Recording
@@ -20,6 +23,8 @@ from service.quote_files.vendor import VendorFile
 from service.quote_files.window import Window
 
 Progress = Callable[[str, float], None]  # a file's name, and the share of it that has been read
+
+_DATE_IN_NAME: Final = re.compile(r"(?<![0-9])(20[0-9]{2})[-_.]?([0-9]{2})[-_.]?([0-9]{2})")
 
 _last: dict[str, Recording] = {}
 
@@ -83,13 +88,44 @@ def _read_vendors(
             if not options.headings:
                 source.rows = chain([(source.header_line, source.header)], source.rows)
                 source.header = [f"column {at + 1}" for at in range(len(source.header))]
-            file = VendorFile(path.name, source, options, recording)
+            file = VendorFile(path.name, source, _dated(options, path), recording)
             dated.add(file.read(window, partial(progress, path.name)))
             if {True, False} <= dated:
                 raise UserError("only some of the files have dates; give --read date=YYYY-MM-DD")
     window.close()
     recording.is_dated = True in dated
+    recording.untimed.clear()
+    _check_dates(paths, options, recording)
     if not recording.markets:
         skipped = "".join(f"; skipped {n:,} {why}" for why, n in (+recording.skipped).items())
         raise UserError(f"{', '.join(map(str, paths))}: there are no quotes to play{skipped}")
+    for name in options.classes:
+        if name.strip().upper() not in recording.prices:
+            recording.assume(f"the class {name[:20]!r} was asked for, but has no quotes")
     return recording
+
+
+def _date_in_name(path: Path) -> Day | None:
+    for found in _DATE_IN_NAME.finditer(path.name):
+        with suppress(ValueError):
+            return Day.parse("-".join(found.groups()))
+    return None
+
+
+def _dated(options: RecordingConfig, path: Path) -> RecordingConfig:
+    if not options.dated_by_name:
+        return options
+    if options.date is not None or (day := _date_in_name(path)) is None:
+        raise UserError("dated_by_name needs a name such as spy_2030-12-02.csv, and no other date")
+    return msgspec.structs.replace(options, date=day)
+
+
+def _check_dates(paths: list[Path], options: RecordingConfig, recording: Recording) -> None:
+    is_given = options.date is not None or options.dated_by_name
+    if is_given and recording.markets and not recording.used_given_date:
+        raise UserError("the files have dates of their own, so leave out date and dated_by_name")
+    if not recording.is_dated and len({_date_in_name(path) for path in paths} - {None}) > 1:
+        raise UserError(
+            "the dates in the files' names could be of the quotes or of expiries; give --read"
+            " dated_by_name=true, or --read date=YYYY-MM-DD if all are of one day"
+        )

@@ -19,6 +19,9 @@ class Recording:
         self.columns: dict[str, None] = {}
         self.assumed: dict[str, None] = {}
         self.skipped: Counter[str] = Counter()  # by reason
+        self.used_given_date = False
+        # While files with no times are read: each series' and market's last time and figures.
+        self.untimed: dict[tuple[str, str], tuple[int, tuple[int, ...]]] = {}
         self._series: dict[str, int] = {}
 
     def assume(self, what: str) -> None:

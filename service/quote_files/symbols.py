@@ -27,8 +27,8 @@ def contract_in(text: str) -> Contract:
 
 
 def root_in(text: str) -> str:
-    """An index's mark and a share class's stop are no part of a root: ^SPX, BRK.B."""
-    root = re.sub(r"^[$^_]|[./]", "", text.upper())
+    """An index's mark and a share class's stop are no part of a root: ^SPX, $SPX.X, BRK.B."""
+    root = re.sub(r"^[$^_]|[./]", "", re.sub(r"^(\$.+)\.X$", r"\1", text.upper()))
     if not ROOT.fullmatch(root):
         raise ValueError("is not a class of 1 to 6 letters or digits")
     return root

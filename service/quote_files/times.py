@@ -48,6 +48,8 @@ def stamp_in(text: str, order: str) -> Stamp:
         if len(rounded[1]) < min(int(rounded[2]), 9):
             raise ValueError("has lost its digits, as in a spreadsheet; use the vendor's own file")
         text = str(int(Decimal(text.replace(",", "."))))
+    if len(text) == 14 and text.startswith("20") and text.isdecimal():
+        text = f"{text[:8]} {text[8:]}"  # no count since 1970 has that many digits
     if _EPOCH.fullmatch(text):
         return _since_1970(Decimal(text.replace(",", ".")))
     found = _CLOCK.fullmatch(_COMPACT.sub(r"\1 \2:\3:\4", text))

@@ -27,6 +27,7 @@ from service.quote_files.window import Quote, Window
 SAMPLE_ROWS: Final = 5000
 CROSSED: Final = "with the bid above the offer"
 _ROWS_BETWEEN_REPORTS: Final = 50_000
+_TIME_OF_DAY: Final = re.compile(r"[0-9]:[0-5][0-9]")
 _ROOT_IN_NAME: Final = re.compile(r"(?i)([a-z]{1,6})[_-](?:eod|[0-9]{2}x)(?![a-z])")
 
 
@@ -36,9 +37,11 @@ class VendorFile:
     ) -> None:
         self._name, self._source, self._options, self._recording = name, source, options, recording
         self._header = source.header
-        # dxFeed puts several kinds of event in one file, and starts each row with its kind.
-        self._event = self._header[0][2:] if self._header and self._header[0][:2] == "#=" else ""
-        self._sample = [row for _, row in source.peek(SAMPLE_ROWS) if not self._why_no_quote(row)]
+        first_rows = [row for _, row in source.peek(SAMPLE_ROWS)]
+        if not first_rows and columns.score(self._header) > 1:
+            raise UserError("has headings, but there are no quotes under them")
+        self._event = columns.event_column(self._header, first_rows)
+        self._sample = [row for row in first_rows if not self._why_no_quote(row)]
         self._legs = columns.recognise(self._header, self._sample, options.columns)
         self._headings = set(map(columns.plain, self._header))
         self._wanted = {each.strip().upper() for each in options.classes}
@@ -50,13 +53,16 @@ class VendorFile:
         """Returns whether its times have dates, if it has any rows."""
         source, recording, skipped = self._source, self._recording, self._recording.skipped
         clock = Clock(source, self._legs[0], self._order, self._mark, self._options, recording)
+        if not clock.has_column:
+            self._name_unread_times()
         readers = [self._quote_reader(each, not at) for at, each in enumerate(self._legs)]
         time_of, width, event = clock.reader(), len(self._header), self._event
         least = max(at for places in self._legs for at in places.values()) + 1
         count, crossed, quotes = 0, 0, 0
+        is_snapshot = not clock.has_column and "time" not in self._options.columns
         for line, row in source.rows:
             try:
-                if event and row and row[0] != event:
+                if event and len(row) > event[0] and cells.tidy(row[event[0]]) not in event[1]:
                     raise ValueError("is not a quote")
                 if len(row) != width and (len(row) < least or any(map(cells.tidy, row[width:]))):
                     raise ValueError(f"has {len(row)} values under {width} headings")
@@ -72,6 +78,8 @@ class VendorFile:
                     crossed += quote is CROSSED
                 else:
                     quotes += 1
+                    if is_snapshot:
+                        self._check_is_alone(line, ns, quote)
                     window.offer(ns, bool(clock.is_dated), quote)
             count += 1
             if not count % _ROWS_BETWEEN_REPORTS:
@@ -81,6 +89,25 @@ class VendorFile:
         clock.check_zone()
         self._describe(count)
         return clock.is_dated
+
+    def _name_unread_times(self) -> None:
+        used = {at for places in self._legs for at in places.values()}
+        for at, cell in enumerate(self._sample[0][: len(self._header)] if self._sample else []):
+            if at not in used and _TIME_OF_DAY.search(cell):
+                self._recording.assume(
+                    f"{self._header[at]!r} is not the time of the quote (--column time={at + 1})"
+                )
+
+    def _check_is_alone(self, line: int, ns: int, quote: Quote) -> None:
+        """A second quote shows that a column of times or classes has been missed."""
+        key, latest = (quote[0].symbol, "" if quote[2] else quote[1]), self._recording.untimed
+        before, latest[key] = latest.get(key), (ns, quote[3:])
+        if before is not None and before[0] == ns and before[1] != quote[3:]:
+            raise UserError(
+                f"line {line}: {key[0]} is quoted twice, and no column tells the rows apart; give"
+                " --column time=HEADING or root=HEADING, or --read dated_by_name=true, or else"
+                " --column time= to keep the last"
+            )
 
     def _skip(self, line: int, row: list[str], error: ValueError) -> None:
         tidied = [cells.tidy(cell) for cell in row]
@@ -94,7 +121,8 @@ class VendorFile:
     def _why_no_quote(self, row: list[str]) -> str:
         if not any(row) or row == self._header or row[0].startswith("#"):
             return "of comments or repeated headings"
-        return "of other events" if self._event and row[0] != self._event else ""
+        at, words = self._event or (len(row), set())
+        return "of other events" if at < len(row) and row[at] not in words else ""
 
     def _under(self, *meanings: str) -> set[str]:
         places = [leg[each] for leg in self._legs for each in meanings if each in leg]

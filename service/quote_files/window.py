@@ -23,7 +23,7 @@ class Window:
     def __init__(self, options: RecordingConfig, zone: ZoneInfo, recording: Recording) -> None:
         self._zone, self._recording = zone, recording
         self._from, self._until = _bound("--from", options.from_), _bound("--until", options.until)
-        self._days: dict[int, tuple[int, int]] = {}  # the bounds, by quarter of an hour
+        self._days: dict[int, tuple[int, int, bool]] = {}  # the bounds, by quarter of an hour
         self._standing: dict[tuple[int, str, str], tuple[int, Quote]] = {}
 
     def offer(self, ns: int, is_dated: bool, quote: Quote) -> None:
@@ -32,12 +32,13 @@ class Window:
         quarter = ns // (900 * SECOND)
         if quarter not in self._days:
             day = times.local(ns, self._zone).date() if is_dated else None
-            self._days[quarter] = (self._on(day, self._from, 0), self._on(day, self._until, _NEVER))
-        start, end = self._days[quarter]
+            start, end = self._on(day, self._from, 0), self._on(day, self._until, _NEVER)
+            self._days[quarter] = (start, end, day in (None, times.local(start, self._zone).date()))
+        start, end, starts_today = self._days[quarter]
         if start <= ns <= end:
             return self._keep(ns, quote)
         self._recording.skipped["outside the times asked for"] += 1
-        if ns < start <= end:
+        if starts_today and ns < start <= end:
             key = (start, quote[0].symbol, "" if quote[2] else quote[1])
             if ns >= self._standing.get(key, (0,))[0]:
                 self._standing[key] = (ns, quote)

@@ -57,7 +57,7 @@ class Player:
         self._waiting: dict[_Key, Record] = {}  # the latest of the rows that were skipped over
         self._skipping_to: int | None = None
         self._anchor = (0, time.monotonic())  # a position, and when it was reached
-        self._quiet_from = 0
+        self._quiet_from = self._last_ns = 0
         self._keeps_calendar = False
         self._offset_us = calendar.offset_us  # the most that our own steps account for
         self._stepped_at = 0.0
@@ -130,6 +130,7 @@ class Player:
         assert self.recording is not None
         self._rows, self.played = iter(self.recording.tape), 0
         self._next = next(self._rows)
+        self._last_ns = self._next[0]
         self._move_to(self._next[0])
 
     def _follow_calendar(self) -> None:
@@ -159,18 +160,18 @@ class Player:
                 await self._sleep(1 if self._calendar_lag_ns() > 0 else None)
 
     async def _wait_for(self, due: int) -> None:
-        if self._is_night_until(due):
+        if self._is_night(self._quiet_from, due):
             if self._position() >= self._quiet_from + self._night_ns and not self.is_paused:
                 return self._move_to(due)
             due = self._quiet_from + self._night_ns
         wait_s = (due - self._position()) / self.speed / 10**6
         await self._sleep(1 if self.is_paused else min(wait_s, 1))
 
-    def _is_night_until(self, due: int) -> bool:
+    def _is_night(self, since: int, until: int) -> bool:
         assert self.recording is not None
-        if self.recording.is_own_layout or due - self._quiet_from < _SHORTEST_NIGHT:
+        if until - since < _SHORTEST_NIGHT or self.recording.is_own_layout:
             return False
-        return self._date_at(due) != self._date_at(self._quiet_from)
+        return self._date_at(until) != self._date_at(since)
 
     def _date_at(self, position: int) -> int:
         return local(position + self._shift_ns, self._calendar.zone).toordinal()
@@ -231,7 +232,11 @@ class Player:
         return bool(count)
 
     def _take(self, record: Record) -> Record:
-        self._next = next(self._rows, None)
+        if self._is_night(self._last_ns, record[0]):  # no quote stands into the next day
+            standing = (self._shown | self._waiting).items()
+            self._waiting = {key: (*each[:4], 0, 0, 0, 0) for key, each in standing}
+        self._waiting.pop(_key(record), None)
+        self._next, self._last_ns = next(self._rows, None), record[0]
         self._quiet_from = max(self._quiet_from, record[0])
         self.played += 1
         return record

@@ -30,6 +30,7 @@ class RecordingConfig(Struct):
     headings: Annotated[bool, about("If false, `columns` gives every column by number")] = True
     root: Annotated[str, about("The class, for a file that has no option symbols")] = ""
     date: Annotated[Day | None, about("The date, for a file that has none")] = None
+    dated_by_name: Annotated[bool, about("Such a file has the date that is in its name")] = False
     date_order: Annotated[
         Literal["mdy", "dmy"] | None, about("How to read 01/02/2030", default="inferred")
     ] = None
@@ -58,8 +59,8 @@ class SimulatorConfig(Struct):
     chain: Annotated[
         bool,
         about(
-            "Quote up to 2000 series of each class: its `expiries` and `strikes`, or else the next"
-            " three monthly expiries and strikes 40 to 60, 2.50 apart"
+            "Quote each class around its `underlying_price`. With none, quote its `expiries` and"
+            " `strikes`, or else three monthly expiries and strikes 40 to 60, 2.50 apart"
         ),
     ] = True
     requote_ms: Annotated[

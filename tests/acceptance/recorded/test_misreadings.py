@@ -1,5 +1,7 @@
 """Files as users have them. Each must be read rightly, or else refused."""
 
+import pytest
+
 from tests.support.recordings import CALL, away, playing
 
 AT = "2030-12-02 09:31:00"
@@ -98,3 +100,30 @@ async def test_puts_may_be_left_of_calls(cli, file):
 async def test_points_group_thousands_where_commas_are_decimal(cli, file):
     path = file("time;root;expiry;right;strike;bid;ask", f"{AT};SPX;20.12.2030;C;6.000;1,20;1,30")
     assert await shown(cli, path) == {"SPX301220C06000000": (120, 130)}
+
+
+def test_files_are_dated_by_name_when_asked(cli, file):
+    heading = "time,symbol,bid,ask"
+    first = file(heading, f"09:31:00,{CALL},1.2,1.3", name="xyz_20301202.csv")
+    second = file(heading, f"09:32:00,{CALL},2.2,2.3", name="xyz_2030-12-03.csv")
+    out = " ".join(cli("check", first, second, "--read", "dated_by_name=true").out.split())
+    assert "from 2030-12-02 09:31:00 to 2030-12-03 09:32:00" in out
+
+
+@pytest.mark.parametrize(
+    ("heading", "times", "flags", "words"),
+    [
+        ("t", ["09:31", "09:32"], [], "quoted twice"),
+        ("time", ["11:59", "1:01"], [], "12-hour"),
+        ("time", [AT], ["--read", "date=2030-12-05"], "dates of their own"),
+        ("time", [AT], ["--from", "2030-12-09"], "no quotes to play"),
+    ],
+)
+def test_a_doubt_about_times_is_refused(cli, file, heading, times, flags, words):
+    rows = [f"{time},{CALL},1.{at},1.9" for at, time in enumerate(times, 1)]
+    assert words in cli("check", file(f"{heading},symbol,bid,ask", *rows), *flags).complaint
+
+
+def test_a_time_of_fourteen_digits_is_read(cli, file):
+    ran = cli("check", file("time,symbol,bid,ask", f"20301202093100,{CALL},1.2,1.3"))
+    assert f"from {AT}" in ran.out

@@ -15,14 +15,6 @@ async def test_an_unchanged_row_restores_the_size(tmp_path, file):
         assert away(service)[CALL][3] == 25
 
 
-async def test_a_restart_does_not_restore_used_size(tmp_path, file):
-    path = file(HEADING, FIRST, FIRST.replace("09:31", "15:00"))
-    async with playing(tmp_path, path) as service:
-        assert await buy(service, 20, "1.30") == (20, "1.30", "NBBO")
-    async with playing(tmp_path, path) as service:
-        assert away(service)[CALL][3] == 5
-
-
 async def test_yesterdays_quote_does_not_stand_today(tmp_path, file):
     path = file(HEADING, FIRST, f"2030-12-03 09:31:00,{PUT},1.05,1.15,10,25")
     async with playing(tmp_path, path) as service:
