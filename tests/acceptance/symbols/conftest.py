@@ -1,0 +1,1 @@
+from tests.support.cli import cli, own_logging  # noqa: F401
