@@ -37,7 +37,10 @@ def load(path: Path | None, overrides: Overrides | None = None) -> Config:
     config.http.listen = given.http or config.http.listen
     config.schedule.start = given.start or config.schedule.start
     _set_playing(config, given, is_shipped)
-    for typed in given.classes:
+    symbols = [typed.partition("=")[0].strip().upper() for typed in given.classes]
+    for typed, symbol in zip(given.classes, symbols, strict=True):
+        if symbols.count(symbol) > 1:
+            raise UserError(f"--class: {symbol[:40]} is given twice")
         _add_class(config, typed)
     try:
         validate(config)

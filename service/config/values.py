@@ -20,7 +20,9 @@ def _scaled(value: object, places: int, highest: int, what: str) -> int:
     if isinstance(value, Decimal) and abs(value.adjusted()) <= _MAX_EXPONENT:
         text = format(value, "f")
     scaled = parse_scaled(text, places)
-    if scaled is None or not 0 <= scaled <= highest:
+    if scaled is not None and scaled > highest:
+        raise ValueError(f"{text[:40]!r} is above the limit of {Decimal(highest).scaleb(-places)}")
+    if scaled is None or scaled < 0:
         raise ValueError(f"{text[:40]!r} is not {what}")
     return scaled
 

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Final
 
@@ -12,7 +13,7 @@ from service.engine.commands import SetDate, Start
 from service.errors import UserError
 from service.journal.format import Batch, JournalError, Step, decode
 from service.journal.log import Reader
-from service.journal.recovery import read_batch
+from service.journal.recovery import Recovered, read_batch, recover
 from service.journal.sqlite import DayReader, day_files
 
 # Each call yields every day, oldest first. A reader lasts until the next is asked for.
@@ -52,9 +53,15 @@ class TradingDay:
     number: int
     date: int
     first_order_id: int
+    last_date: int = 0  # if it is later, and has been looked for
 
     def __str__(self) -> str:
-        return f"day {self.number} ({date_text(self.date)})"
+        until = f" to {date_text(self.last_date)}" if self.last_date else ""
+        return f"day {self.number} ({date_text(self.date)}{until})"
+
+    @cached_property
+    def recovered(self) -> Recovered:
+        return recover(self.reader)
 
     def opening(self) -> Batch:
         """The controls and orders that it began with; a new copy, which an engine may change."""
@@ -88,13 +95,12 @@ class TradingDay:
                 dates.append(date_text(date))
             yield dates, batch
 
-    def reaches(self, date: int) -> bool:
-        if date <= self.date:
-            return date == self.date
-        steps = [
-            step for kind in (Start, SetDate) for b in self.batches_with(kind) for step in b.steps
-        ]
-        return any(_date_after(step, self.date) == date for step in steps)
+    def later_dates(self) -> dict[int, int]:
+        """Each date that the day ran on into, in order, with the time at which it began."""
+        batches = [batch for kind in (Start, SetDate) for batch in self.batches_with(kind)]
+        steps = sorted((s for batch in batches for s in batch.steps), key=lambda s: -s.time_us)
+        began = {_date_after(step, self.date): step.time_us for step in steps}
+        return {date: began[date] for date in sorted(began) if date > self.date}
 
     def batches_with(self, kind: type) -> Iterator[Batch]:
         """Those that may hold a rare kind of event, found without decoding the others."""
@@ -114,7 +120,9 @@ def days(source: Source, wanted: str = ALL) -> Iterator[TradingDay]:
     figure = None if word == ALL else _figure_of(word)
     passed, found = [], False
     for day in map(_day_of, source()):
-        if figure is None or figure == day.number or (figure > _FIRST_DATE and day.reaches(figure)):
+        later = day.later_dates() if figure is not None and figure > day.date else {}
+        day = replace(day, last_date=max(later, default=0))
+        if figure in (None, day.number, day.date, *later):
             found = True
             yield day
         passed.append(str(day))

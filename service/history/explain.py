@@ -9,13 +9,13 @@ from service.engine.model.codes import FOR_OPENING
 from service.engine.model.order_state import OrderState
 from service.engine.model.prices import average
 from service.errors import UserError
-from service.history.days import ALL, Source, TradingDay, days, time_text
+from service.history.days import ALL, Source, TradingDay, date_named, date_text, days, time_text
 from service.history.story import Decision, tell
 from service.history.wording import describe, nbbo_words, status_of, terms_in
 from service.journal.archive import Archive
 from service.journal.format import Step
 from service.journal.index import name_of
-from service.journal.recovery import read_batch, recover
+from service.journal.recovery import read_batch
 
 MAX_NAMED: Final = 5  # of the orders that an ambiguous id could mean
 
@@ -26,13 +26,14 @@ def find(source: Source, name: str, session: str | None, day: str, is_order_id: 
     if is_order_id and number < 0:
         raise UserError("--order-id takes an OrderID (37), which is a number, and no --session")
     found: dict[int, str] = {}
-    searched = []
+    searched, date = [], date_named(day)
     for each in days(source, day):
         searched.append(str(each))
         if not is_order_id:
             for order_id, owner in _named(each, name, session):
-                found.setdefault(order_id, f"order {order_id} of {owner} on {each}")
-        if number > 0 and _archive_with(each, number):
+                if not _came_after(each, order_id, date):
+                    found.setdefault(order_id, f"order {order_id} of {owner} on {each}")
+        if number > 0 and _archive_with(each, number) and not _came_after(each, number, date):
             return number
     shown = repr(name[:80])
     if not found:
@@ -50,7 +51,7 @@ def find(source: Source, name: str, session: str | None, day: str, is_order_id: 
 
 
 def _named(day: TradingDay, name: str, session: str | None) -> Iterator[tuple[int, str]]:
-    state = recover(day.reader)
+    state = day.recovered
     sessions = {each.partition(">")[2] for each in state.sessions}
     sessions |= {order.terms.session for order in day.opening().orders}
     # The journal has the member's bytes, which may be UTF-8 or Latin-1.
@@ -61,6 +62,20 @@ def _named(day: TradingDay, name: str, session: str | None) -> Iterator[tuple[in
                 order_id = state.index.names.find(name_of(owner, spelling))
                 if order_id:
                     yield order_id, owner
+
+
+def _later_dates(day: TradingDay) -> dict[int, int]:
+    """Most days have none, and need not be searched."""
+    controls = day.recovered.controls
+    return day.later_dates() if controls.date > day.date else {}
+
+
+def _came_after(day: TradingDay, order_id: int, date: str | None) -> bool:
+    if date is None or order_id < day.first_order_id:
+        return False
+    later = [began for each, began in _later_dates(day).items() if date_text(each) > date]
+    archive = _archive_with(day, order_id) if later else None
+    return archive is not None and archive.steps_of(order_id)[0].time_us >= later[0]
 
 
 def _has_surrogates(text: str) -> bool:
@@ -74,7 +89,7 @@ def _archive_with(day: TradingDay, order_id: int) -> Archive | None:
             return None
     elif order_id >= read_batch(day.reader, day.reader.last).next_order_id:
         return None
-    index = recover(day.reader).index
+    index = day.recovered.index
     return Archive(day.reader, index) if index.place(order_id) else None
 
 
@@ -88,15 +103,22 @@ def explain(source: Source, order_id: int) -> Iterator[str]:
         archive = _archive_with(day, order_id)
         if archive is None:
             continue
-        heading = str(day).capitalize()
-        if order_id < day.first_order_id:
+        of_day, dates = archive.steps_of(order_id), _later_dates(day)
+        is_new = order_id >= day.first_order_id
+        date = _date_at(day, dates, of_day[0]) if is_new else day.date
+        heading = f"Day {day.number} ({date_text(date)})"
+        if not is_new:
             heading += ": carried over"
             if not headings:
                 carried = next(o for o in day.opening().orders if o.terms.order_id == order_id)
             if not headings or day.number != last_number + 1:
                 heading += f" from day {day.number - 1}, which is not here"
         headings.append((len(tell(order_id, steps)), heading))
-        steps += archive.steps_of(order_id)
+        for step in of_day:
+            if (its_date := _date_at(day, dates, step)) != date:
+                date, heading = its_date, f"Day {day.number} ({date_text(its_date)})"
+                headings.append((len(tell(order_id, steps)), heading))
+            steps.append(step)
         last, last_number = archive.order(order_id), day.number
     if last is None:
         raise UserError(f"order {order_id} is not in the journal")
@@ -112,6 +134,10 @@ def explain(source: Source, order_id: int) -> Iterator[str]:
         for decision in decisions[first:end]:
             yield from _lines(decision)
     yield from ("", _standing(last, decisions))
+
+
+def _date_at(day: TradingDay, later: dict[int, int], step: Step) -> int:
+    return max((date for date, began in later.items() if began <= step.time_us), default=day.date)
 
 
 def _title(order_id: int, last: OrderState | Rejected, steps: list[Step]) -> str:

@@ -24,7 +24,8 @@ _HEADINGS: Final = {
     "seconds": "seconds secs elapsed",
     "date": "quotedate datadate date tradedate day",
     "series": "series occ occsymbol optionsymbol contractsymbol contract contractid eventsymbol",
-    "root": "root optionroot tradingclass class symbol ticker underlyingsymbol underlying actsymbol",
+    "root": "root optionroot tradingclass class symbol ticker underlyingsymbol underlying"
+    " actsymbol",
     "expiry": "expiry expiration expirydate expirationdate expiredate expdate exdate",
     "right": "right optiontype putcall callput cpflag cp type",
     "strike": "strike strikeprice",

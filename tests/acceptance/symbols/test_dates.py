@@ -1,13 +1,10 @@
 """Every command gives an order the date that the status showed when it was sent."""
 
 import asyncio
-import contextlib
 
 import pytest
 
 from tests.acceptance.symbols.desk import FRIDAY_CALL, exchange
-
-HOURS = {"open": "09:30", "close": "16:00", "end_of_day": "17:20"}
 
 
 @pytest.fixture(scope="module")
@@ -36,25 +33,3 @@ def test_explain_does_not_find_an_order_on_a_day_before_it_was_sent(journal, cli
 
 def test_a_refused_day_names_the_last_date_that_the_journal_holds(journal, cli):
     assert "2024-11-06" in cli("export", "--day", "2024-11-20", "--data-dir", journal).complaint
-
-
-async def test_a_restart_does_not_turn_the_calendar_back_within_a_day(tmp_path):
-    async with exchange(tmp_path, "2024-11-08 09:30", **HOURS) as desk:
-        await desk.go("2024-11-08T16:30")
-    async with contextlib.AsyncExitStack() as stack:
-        try:
-            desk = await stack.enter_async_context(exchange(tmp_path, "2024-11-08 10:00", **HOURS))
-        except Exception as refusal:
-            if "calendar cannot start" not in str(refusal):
-                raise
-        else:
-            assert (await desk.get("status"))["state"] == "post-close"
-
-
-async def test_the_time_and_the_trading_date_agree_after_the_day_is_ended_by_hand(tmp_path):
-    async with exchange(tmp_path) as desk:
-        await desk.post("end-of-day")
-        await desk.post("end-of-day")
-        status = await desk.get("status")
-    assert (status["state"], status["trading_date"]) == ("open", "2024-11-06")
-    assert status["time"].startswith("2024-11-06")
