@@ -145,10 +145,7 @@ class Venue:
             self.submit(commands.EndDay(date))
             await self.sequencer.finish_chores()
         await self.simulator.start()
-        await self._chain_link.begin_day()
-        await self.markets.connect(self.simulator.addresses)
-        if self.simulator.player.recording is not None:
-            await self.markets.until_quoted(self.simulator.addresses)
+        await self._connect_markets()
         if missed_its_end:
             await self._end_day()
         self._keep_house()
@@ -170,6 +167,12 @@ class Venue:
         await self.sequencer.finish_chores()
         self.liquidity.begin_day()
         self._dropped_quotes = 0
+
+    async def _connect_markets(self) -> None:
+        await self._chain_link.begin_day()
+        await self.markets.connect(self.simulator.addresses)
+        if self.simulator.player.recording is not None:
+            await self.markets.until_quoted(self.simulator.addresses)
 
     def _leavers(self) -> tuple[str, ...]:
         """One that has not logged on today had no connection to lose: its GTC orders stay."""
@@ -202,8 +205,7 @@ class Venue:
         await self._log_everyone_out(Phase.ENDING_DAY.value)
         await self.sequencer.begin_day(date)
         await self._begin(commands.Start(self._rules, date, False, (), EDITION))
-        await self._chain_link.begin_day()
-        await self.markets.connect(self.simulator.addresses)
+        await self._connect_markets()
         self._keep_house()
         self.submit(commands.PauseLegging(False))
         await self.sequencer.committed()

@@ -57,8 +57,9 @@ async def test_a_night_is_skipped_and_the_date_follows(tmp_path):
     (tmp_path / "a.csv").write_text(text.replace("12/02", "12/03").replace(",1.3,", ",1.45,"))
     (tmp_path / "b.csv").write_text(text)
     async with playing(tmp_path, tmp_path / "?.csv", speed=100) as service:
+        await until(service, lambda: service.venue.exchange.controls.date == 20301203)
+        await service.venue.advance_calendar(0)  # it waits its turn behind the end of the day
         await until(service, lambda: away(service).get(CALL, ())[4:5] == (145,))
-        assert service.venue.exchange.controls.date == 20301203
         assert await buy(service, 1, "1.45") == (1, "1.45", "NBBO")
 
 

@@ -117,18 +117,21 @@ async def test_a_move_reaches_shared_roots_lists_new_strikes_and_is_undone_by_a_
         assert (await api.post("/test/underlyings/NONE", json={"price": 1})).status_code == 404
 
 
-async def test_the_markets_do_not_lock_even_between_two_quotes_of_a_move(tmp_path, monkeypatch):
+async def test_the_markets_do_not_lock_even_between_two_quotes_of_a_move(tmp_path):
     async with exchange(tmp_path, simulator={"local_liquidity": True}) as (service, api):
         await offer(api, CALL)
         sequencer, spreads = service.venue.sequencer, []
-        series, record = sequencer.exchange.series[CALL], sequencer.journal.record
+        series, markets = sequencer.exchange.series[CALL], sequencer.exchange.markets
+        bids = {name: series.away_bids.of(at)[0] for name, at in markets.items()}
+        offers = {name: series.away_offers.of(at)[0] for name, at in markets.items()}
 
-        def note(now, command, decided):
-            if isinstance(command, commands.AwayQuote):
-                spreads.append(series.away_offers.best - series.away_bids.best)
-            record(now, command, decided)
+        def note(steps):
+            for quote in (step.command for step in steps):
+                if isinstance(quote, commands.AwayQuote) and quote.symbol == CALL:
+                    bids[quote.market], offers[quote.market] = quote.bid, quote.offer
+                    spreads.append(min(offers.values()) - max(bids.values()))
 
-        monkeypatch.setattr(sequencer.journal, "record", note)
+        sequencer.observers.append(note)
         for price in (260, 245, 245.1):
             await post(api, "underlyings/AAPL", price=price)
             assert series.offers.best.price == series.away_offers.best  # the maker has followed

@@ -1,7 +1,7 @@
 import pytest
 import pytest_asyncio
 
-pytest.register_assert_rewrite("tests.acceptance.ise.venue", "tests.acceptance.day.pit")
+pytest.register_assert_rewrite("tests.acceptance.day.pit")
 
 from tests.acceptance.day.pit import Pit, day_exchange  # noqa: E402
 

@@ -1,7 +1,7 @@
 import pytest
 import pytest_asyncio
 
-pytest.register_assert_rewrite("tests.acceptance.ise.venue", "tests.acceptance.ise.tables")
+pytest.register_assert_rewrite("tests.acceptance.ise.tables")
 
 from tests.acceptance.ise.venue import exchange  # noqa: E402
 
