@@ -18,6 +18,8 @@ async def keep() -> None:
     gc.set_threshold(YOUNG_OBJECTS, 4, 2**30)
     while True:
         await asyncio.sleep(EVERY_S)
+        gc.collect(1)  # counting the old costs as much again, so it is done half as often
+        await asyncio.sleep(EVERY_S)
         collect()
 
 
