@@ -63,7 +63,8 @@ def _next_auction(incoming: Order) -> tuple[Auction | None, int, Level | None]:
                 ahead = _ahead_of(auction, price)
                 if not ahead.size:
                     return auction, price, None
-                fewest = ahead if fewest is None or ahead.size < fewest.size else fewest
+                if fewest is None or ahead.size + ahead.hidden < fewest.size + fewest.hidden:
+                    fewest = ahead
     return None, NO_PRICE, fewest
 
 

@@ -40,6 +40,14 @@ def test_hidden_size_behind_a_customers_does_not_go_before_an_exposed_order(mirr
     assert [filled(rig, each) for each in (customer, firm, exposed)] == [20, 5, 10]
 
 
+def test_hidden_size_that_is_ahead_of_one_flash_does_not_delay_another(rig):
+    reserve = rig.buy(20, "1.00", reserve=Reserve(5))
+    rig.away("BATS", offer=(25, "1.00"))
+    firm, customer = rig.buy(10, "1.00", capacity=1), rig.buy(10, "1.00")
+    rig.sell(15, "1.00")
+    assert [filled(rig, each) for each in (reserve, customer, firm)] == [5, 10, 0]
+
+
 def test_random_refills_cover_their_whole_range(rig):
     offer = rig.sell(5000, "1.00", reserve=Reserve(10, variation=3))
     for _ in range(200):
