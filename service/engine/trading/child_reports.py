@@ -103,8 +103,10 @@ def _fill(exchange: Exchange, order: Order, child: Child, quantity: int, price: 
     claim = exchange.claims.get(child.child_id)
     if claim is not None:
         claim.fill(quantity)
-        if order.series.locking:
-            feeds.end_locks(exchange, order.series, order.side, exchange.markets[child.market])
+        market, prices = exchange.markets[child.market], order.series.away(-order.side).prices
+        # With its feed lost, we cannot tell whether the fill used up the quote.
+        if order.series.locking and prices and prices[market]:
+            feeds.end_locks(exchange, order.series, order.side, market)
         exchange.disturb(order.series)
 
 

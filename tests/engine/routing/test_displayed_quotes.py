@@ -68,6 +68,16 @@ def test_a_market_that_fills_all_and_quotes_again_has_made_the_lock_itself(thin)
     assert (len(thin.children(order)), thin.resting(order)) == (1, 35)
 
 
+def test_a_fill_while_the_feed_is_lost_does_not_end_another_orders_lock(thin):
+    thin.buy(25, "1.00", **DIRECT)
+    locking = thin.buy(10, "1.10", **DIRECT)
+    assert thin.resting(locking) == 10
+    thin.restart()
+    thin.answer("BATS")
+    thin.away("BATS", offer=(25, "1.00"))
+    assert thin.children(locking) == [("BATS", 10, "1.00")]
+
+
 def test_no_order_rests_through_an_unreachable_market(thin):
     thin.run(commands.MarketStatus("BATS", True, False))
     assert thin.cancels(thin.buy(5, "1.10", **DIRECT)) == [("LOCKED", 5)]

@@ -154,7 +154,14 @@ def _leg_in(ledger, order, step):
 
 
 def _may_act(ledger, order):
-    return not ledger.paused and all(ledger.trades(leg[0]) for leg in order.legs)
+    """12.9: a book does not trade ahead of orders that wait to join it."""
+    if ledger.paused or not all(ledger.trades(leg[0]) for leg in order.legs):
+        return False
+    strategy = strategies.strategy_of(order)
+    return strategy not in ledger.waiting or not any(
+        other.legs and strategies.strategy_of(other) == strategy
+        for other in ledger.queued("opening")
+    )
 
 
 def _firsts(ledger):

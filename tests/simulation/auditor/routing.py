@@ -72,7 +72,10 @@ def _fill(ledger, child, quantity, price):
     child.filled += quantity
     child.notional += quantity * price
     child.shown.size = max(0, child.shown.size - quantity)  # if requoted, it is out of view
-    locks.quote_changed(ledger, child.order.symbol, -child.order.side, child.market)
+    place = child.order.symbol, -child.order.side
+    shown = ledger.shown[place].get(child.market)
+    if shown and shown.price:  # 6.9: a lost feed withdraws no quote
+        locks.quote_changed(ledger, *place, child.market)
 
 
 def _end(ledger, child):
