@@ -9,7 +9,7 @@ from service.engine.events import NO_NBBO, ChildEnded, RequestRefused, StrayFill
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.engine.model.order_state import Child, Routing
-from service.engine.model.prices import dollars
+from service.engine.model.prices import NO_PRICE, dollars
 from service.engine.routing import feeds, router
 from service.engine.state.away import Claim
 from service.engine.state.exchange import Exchange
@@ -103,11 +103,15 @@ def _fill(exchange: Exchange, order: Order, child: Child, quantity: int, price: 
     claim = exchange.claims.get(child.child_id)
     if claim is not None:
         claim.fill(quantity)
-        market, prices = exchange.markets[child.market], order.series.away(-order.side).prices
         # With its feed lost, we cannot tell whether the fill used up the quote.
-        if order.series.locking and prices and prices[market]:
-            feeds.end_locks(exchange, order.series, order.side, market)
+        if order.series.locking and _is_quoted(exchange, order, child):
+            feeds.end_locks(exchange, order.series, order.side, exchange.markets[child.market])
         exchange.disturb(order.series)
+
+
+def _is_quoted(exchange: Exchange, order: Order, child: Child) -> bool:
+    prices = order.series.away(-order.side).prices
+    return bool(prices) and prices[exchange.markets[child.market]] != NO_PRICE
 
 
 def _end(exchange: Exchange, order: Order, child: Child) -> None:
@@ -124,7 +128,8 @@ def _end(exchange: Exchange, order: Order, child: Child) -> None:
     )
     claim = exchange.claims.pop(child.child_id, None)
     if claim is not None and not returned:
-        if claim.was_requoted:  # we took all that it showed, so what it shows now is new
+        # We took all that it showed, so any quote since then is new.
+        if claim.was_requoted or not _is_quoted(exchange, order, child):
             feeds.end_lock(exchange, order, child.market)
     elif claim is not None and claim.come_back(returned):
         expire = partial(_expire, exchange, order, claim, returned)

@@ -97,7 +97,7 @@ def _end(ledger, child):
     if returned:
         child.shown.returned += returned
         ledger.at(ledger.now_us + ROUTABLE_AGAIN_US, routable_again)
-    elif latest and latest is not child.shown:
+    elif latest is not child.shown:  # after a lost feed too, whatever it shows will be new
         order.rests_through.discard(child.market)
     if not order.children:
         _after_round(ledger, order)
