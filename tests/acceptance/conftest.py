@@ -1,3 +1,3 @@
 import pytest
 
-pytest.register_assert_rewrite("tests.acceptance.ise.venue")
+pytest.register_assert_rewrite("tests.acceptance.ise.venue", "tests.acceptance.day.pit")

@@ -17,6 +17,16 @@ SESSIONS = [
 ]
 
 
+def _drop_resent_copies(member):
+    """An opening goes on after the Logon, so a resend may cover reports that have just come."""
+    numbers, kept = set(), []
+    for message in member.seen:
+        if message.get(43) != "Y" or message[34] not in numbers:
+            kept.append(message)
+        numbers.add(message[34])
+    member.seen[:] = kept
+
+
 class Lives:
     def __init__(self, folder, **tables):
         self.folder = folder
@@ -37,6 +47,7 @@ class Lives:
             while await member.receive() is not None:
                 pass
             member.close()
+            _drop_resent_copies(member)
 
     async def api(self, method, path):
         status, answer = await call(self.port, method, path)

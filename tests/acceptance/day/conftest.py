@@ -1,9 +1,7 @@
 import pytest
 import pytest_asyncio
 
-pytest.register_assert_rewrite("tests.acceptance.day.pit")
-
-from tests.acceptance.day.pit import Pit, day_exchange  # noqa: E402
+from tests.acceptance.day.pit import Pit, day_exchange
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
