@@ -20,7 +20,7 @@ PACKAGES = ("fix", "service")
 # The order path. msgspec's structs are C already, and stay out.
 HOT = """
     fix.connection fix.decoder fix.dictionary fix.framing fix.gap fix.liveness fix.message
-    fix.outgoing fix.session fix.structure fix.transport fix.values
+    fix.outgoing fix.session fix.structure fix.transport fix.values fix.wiretap
     service.engine.auctions.flash service.engine.engine service.engine.matching.allocation
     service.engine.matching.matching service.engine.matching.quote_sides service.engine.model.codes
     service.engine.model.contract service.engine.model.prices service.engine.protections.atr

@@ -221,6 +221,8 @@ class Connection:
         if len(self._outgoing.resends) >= self.limits.max_resends:
             self.abort(f"more than {self.limits.max_resends} ResendRequests are waiting", now_us)
         elif begin <= end:
+            if session.interceptor is not None:  # an original must not follow its repeat
+                session.interceptor.hurry()
             self._outgoing.add_resend(Resend(session, begin, end))
 
     def is_timely(self, message: Message, now_us: int) -> bool:
@@ -385,6 +387,8 @@ class Connection:
         elif self.state == ACTIVE:
             self.reset_announced = False
             heartbeat_s = self._liveness.heartbeat_s
+            if session.interceptor is not None:
+                session.interceptor.hurry()
             self._outgoing.abandon_resends()
             session.reset()
             self.activate(session, heartbeat_s, now_us)
@@ -440,3 +444,5 @@ class Connection:
         )
         body = compose.reject(session.begin_string, message, fault)
         session.send("3", message.reply_route + body, now_us)
+        if session.on_refused is not None:
+            session.on_refused(message, "3", fault.text, now_us)

@@ -25,6 +25,15 @@ class Store(Protocol):
         """The messages from `begin` to `end` that a resend must repeat, with their numbers."""
 
 
+class Interceptor(Protocol):
+    """Stands between a session and its connection, to stage faults."""
+
+    def send(self, msg_type: str, body: str, now_us: int, resend: bool) -> bytes: ...
+
+    def hurry(self) -> None:
+        """Lets go of what it holds back."""
+
+
 class Outbox:
     """Collects the sessions that changed, for the next commit."""
 
@@ -71,6 +80,9 @@ class Session:
         self.reset_on_logon = False
         self.connected = False  # a connection holds this session, logged on or about to be
         self.output: Output | None = None  # while there is none, messages are only stored
+        self.interceptor: Interceptor | None = None
+        # Given each message that gets a Reject or a BusinessMessageReject, with its type and text.
+        self.on_refused: Callable[[Message, str, str, int], None] | None = None
         self._outbox = outbox
         self._route = f"\x0149={ours}\x0156={theirs}\x0134="
         self._unsaved: list[bytes] = []
@@ -92,7 +104,17 @@ class Session:
         return self._unsaved
 
     def send(self, msg_type: str, body: str, now_us: int, resend: bool = True) -> bytes:
-        """Numbers a message. With `resend` off, a resend passes over it with a gap fill."""
+        """With `resend` off, a resend passes over it with a gap fill."""
+        if self.interceptor is not None:
+            return self.interceptor.send(msg_type, body, now_us, resend)
+        frame, output = self.number(msg_type, body, now_us, resend), self.output
+        if output is not None:
+            output.frames.append(frame)
+            output.last_us = now_us
+        return frame
+
+    def number(self, msg_type: str, body: str, now_us: int, resend: bool) -> bytes:
+        """Makes and stores a message, and does not write it."""
         frame = seal(
             self.begin_string,
             f"35={msg_type}{self._route}{self.next_out}\x0152={timestamp(now_us)}\x01{body}",
@@ -100,14 +122,12 @@ class Session:
         self.next_out += 1
         self._unsaved.append(frame if resend else b"")
         self.touch()
-        output = self.output
-        if output is not None:
-            output.frames.append(frame)
-            output.last_us = now_us
         return frame
 
     def reject_business(self, message: Message, reason: int, text: str, now_us: int) -> None:
         self.send("j", message.reply_route + compose.business_reject(message, reason, text), now_us)
+        if self.on_refused is not None:
+            self.on_refused(message, "j", text, now_us)
 
     def skip(self, count: int) -> None:
         """Leaves a gap in our numbers, which the peer must notice and ask about."""

@@ -23,6 +23,7 @@ from fix.logon import Admit, Greeting, LogonRefusedError, Peer, accept, initiate
 from fix.message import Message
 from fix.session import Change, Outbox, Session
 from fix.tls import certificate_names
+from fix.wiretap import IN, OUT, Tap, Wiretap
 
 TICK_S: Final = 0.05
 _INPUT_S: Final = 0.04  # a turn's budget for input
@@ -53,6 +54,7 @@ class Reactor:
         self.wires: dict[Wire, None] = {}
         self.loop = asyncio.get_running_loop()
         self.failed_logons = FailedLogons(self.loop)
+        self.wiretap: Wiretap | None = None  # on the connections that it accepts
         self.stopped = False
         self.input_s = _INPUT_S
         self.backlog: dict[Wire, None] = {}  # in the order of their next turns
@@ -256,6 +258,7 @@ class Wire:
         self._reactor = reactor
         self._begin = begin
         self._seat = seat  # an acceptor's
+        self._tap = None if seat is None or reactor.wiretap is None else Tap(reactor.wiretap)
         self._lost_for = ""  # set once the socket has closed
         self._ended = False
         self._socket_full = False
@@ -312,7 +315,9 @@ class Wire:
         reactor = self._reactor
         if reactor.stopped:
             return
-        self.connection.feed(data, now_us())
+        now = now_us()
+        self._record(IN, data, now)
+        self.connection.feed(data, now)
         reactor.offer(self)
         if len(data) >= _FAIR_SHARE_BYTES or reactor.input_held:
             self.read(False)
@@ -347,8 +352,20 @@ class Wire:
         # A dial that nobody answers is for its dialler to report.
         if not connection.was_logged_on and (self._seat or connection.framer.begin_string):
             self._reactor.failed_logons.tell(self.peer.address, explain(connection))
+        if self._tap is not None:
+            self._record(IN, b"", 0)
+            why = connection.close_reason if connection.was_logged_on else explain(connection)
+            self._tap.end(f"Disconnected: {why}" if connection.was_logged_on else why, now_us())
         if not self.closed.done():
             self.closed.set_result(connection.close_reason)
+
+    def _record(self, way: str, data: bytes, now: int) -> None:
+        tap, session = self._tap, self.connection.session
+        if tap is not None:
+            if not tap.is_named and session is not None and self.connection.was_logged_on:
+                tap.name(session.theirs, session.begin_string)
+            if data:
+                tap.add(way, data, now)
 
     def eof_received(self) -> None:
         """Returning nothing has the transport closed."""
@@ -405,6 +422,7 @@ class Wire:
             return
         if data:
             self.transport.write(data)
+            self._record(OUT, data, now_us())
         if last:
             self._abort_at_us = now_us() + self._reactor.limits.logout_timeout_ms * 1000
             self.transport.close()

@@ -83,7 +83,12 @@ def explain(
     from service.history import explain as work
 
     source = _source(context, data_dir, journal, stream)
-    _say(work.explain(source, work.find(source, name, session, day, order_id)))
+    try:
+        _say(work.explain(source, work.find(source, name, session, day, order_id)))
+    except work.NotFoundError:
+        if order_id or not (refusals := work.refusals(source, name, session, day)):
+            raise
+        _say(refusals)
 
 
 def export(

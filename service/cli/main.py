@@ -13,6 +13,7 @@ from typer import Argument, Option
 
 from service.cli import configuration, history, operate
 from service.cli.flags import DEFAULT_DATA_DIR, ConfigFile, DataDir, check_wait
+from service.cli.messages import messages
 from service.cli.order_flags import order
 from service.cli.process import complain, run
 from service.cli.serve_flags import serve
@@ -119,6 +120,7 @@ def markets(
 
 app.command()(order)
 operate.register(app)
+app.command()(messages)
 
 
 @app.command()

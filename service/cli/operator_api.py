@@ -12,7 +12,7 @@ from service.errors import UserError
 
 TOKEN_VARIABLE = "ATRX_HTTP_TOKEN"
 WAIT_S = 120
-MAX_ANSWER_BYTES = 16 * 2**20
+MAX_ANSWER_BYTES = 256 * 2**20
 
 
 def call(
@@ -20,7 +20,7 @@ def call(
     method: str,
     path: str,
     body: dict[str, object] | None,
-    words: Callable[[dict[str, Any]], str],
+    words: Callable[[Any], str],
     refused: str,
     unknown: str,
 ) -> str:

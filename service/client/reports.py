@@ -24,6 +24,8 @@ _STATES = {
     "5": ("Replaced", "cyan"),
     "6": ("Cancelling", "yellow"),
     "8": ("Rejected", "red"),
+    "A": ("Pending", "dim"),
+    "E": ("Replacing", "dim"),
 }
 _STANDINGS = {"2": "filled", "4": "cancelled", "6": "being cancelled"}
 _REFUSALS = {"3": "Rejected", "j": "Rejected", "9": "Refused"}

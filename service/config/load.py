@@ -67,6 +67,8 @@ def _anchor_paths(config: Config, folder: Path) -> None:
         for name in tls.__struct_fields__ if tls is not None else ():
             if getattr(tls, name):
                 setattr(tls, name, str(folder / getattr(tls, name)))
+    if config.fix.message_log_folder:
+        config.fix.message_log_folder = str(folder / config.fix.message_log_folder)
     if config.simulator.play:
         config.simulator.play = str(folder / config.simulator.play)
 

@@ -121,6 +121,15 @@ class FixConfig(Struct):
     max_subscribed_series: Annotated[
         Positive, about("Series covered, summed over all market-data subscriptions")
     ] = 2_000_000
+    message_log_bytes: Annotated[
+        int, Meta(ge=0, le=2**24), about("Of each session's recent messages; 0 keeps none")
+    ] = 131_072
+    message_log_folder: Annotated[
+        str, about("Messages are also written there, in QuickFIX's log layout", "path")
+    ] = ""
+    message_log_file_bytes: Annotated[
+        int, Meta(ge=4096, le=UNBOUNDED), about("A larger file there replaces its one backup")
+    ] = 64 * 2**20
 
     def limits(self) -> Limits:
         return Limits(

@@ -267,6 +267,28 @@ class Clear(Command, frozen=True):
     """Back to an empty market, between tests."""
 
 
+class HouseFill(Command, frozen=True):
+    order_id: int
+    quantity: int
+    price: int
+
+
+class HouseCancel(Command, frozen=True):
+    order_id: int
+    why: str
+
+
+class Unread(Command, frozen=True):
+    """A request that only a Reject or a BusinessMessageReject answered, for the record."""
+
+    session: str
+    cl_ord_id: str
+    msg_type: str
+    seq: int
+    answer: str  # its MsgType
+    text: str
+
+
 class Note(Command, frozen=True):
     """An operator's action that is not the engine's business, for the record."""
 
@@ -306,4 +328,7 @@ AnyCommand = (
     | CorrectTrade
     | NewCross
     | SetCalendar
+    | HouseFill
+    | HouseCancel
+    | Unread
 )

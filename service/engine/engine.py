@@ -23,6 +23,7 @@ from service.engine.trading import (
     complex_orders,
     corrections,
     crosses,
+    house,
     incoming,
     mass_cancels,
     quotes,
@@ -152,6 +153,10 @@ def _dispatch(exchange: Exchange, command: c.AnyCommand) -> None:
         busts.correct(exchange, command)
     elif type(command) is c.Allocate:
         busts.allocate(exchange, command)
+    elif type(command) is c.HouseFill:
+        house.fill(exchange, command)
+    elif type(command) is c.HouseCancel:
+        house.cancel(exchange, command)
     elif type(command) is c.Start:
         exchange.begin(starting.start(exchange, command))
     elif type(command) is c.Watch:
@@ -159,7 +164,7 @@ def _dispatch(exchange: Exchange, command: c.AnyCommand) -> None:
     elif type(command) is c.Continue:
         if exchange.chores:
             exchange.begin(exchange.chores.popleft())
-    else:
+    elif type(command) is not c.Unread:
         operations.apply(exchange, command)
 
 

@@ -61,7 +61,9 @@ class CrossHandler:
                 raise RefusedError(codes.DUPLICATE, "this CrossID (548) was already used today")
             self._orders.check_entry(member, now_us)
             member.check(cross)
-            commands = [self._read(member, cross, sides, order_ids)]
+            read = self._read(member, cross, sides, order_ids)
+            self._orders.stage_fault(member, [read.agency, read.contra], now_us)
+            commands = [read]
         except RefusedError as error:
             commands = [
                 Refuse(order_id, member.name, side[tags.CL_ORD_ID], error.code, error.text)

@@ -104,6 +104,8 @@ class Gateway:
             session.reject_business(message, member.dialect.needs_reason, text, now_us)
         else:
             self._sequencer.advance(now_us)
+            if session.interceptor is not None:
+                member.faults.count(message.type)
             self._handlers[message.type](member, message, now_us)
 
 

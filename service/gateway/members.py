@@ -2,15 +2,17 @@
 
 import hashlib
 import hmac
-from functools import cache
+from functools import cache, partial
 
 from fix import tags
 from fix.logon import LogonRefusedError, Peer
 from fix.message import Message
 from fix.session import Application, Session
-from fix.values import to_wire
+from fix.values import parse_count, to_wire
 from service.config.schema import Config, SessionConfig
 from service.config.validate import COMP_ID, SIMULATED_MARKET_MAKER, SIMULATED_RESPONDER
+from service.engine.commands import Unread
+from service.gateway.faults import Faults
 from service.gateway.ise_reports import IseReportWriter
 from service.gateway.port import Port
 from service.gateway.reports import ReportWriter
@@ -61,6 +63,7 @@ class Member:
         self.venue_names = list(dict.fromkeys([profile.mic, *names]))  # as tag 207 may give them
         self.is_drop_copy = bool(config.drop_copy)
         self.copies: list[Member] = []  # the drop-copy sessions that get its reports
+        self.faults = Faults(session)
         self.throttle = Throttle(config.max_messages_per_second)
 
     def check(self, request: Message) -> None:
@@ -145,6 +148,12 @@ class Members:
             text = "the remaining connections are kept for configured sessions"
             raise LogonRefusedError(text, tell=True)
 
+    def _note_refusal(self, name: str, message: Message, answer: str, text: str, now: int) -> None:
+        """So that `atrx explain` finds its ClOrdID. Nothing may be journalled between two days."""
+        cl_ord_id, seq = message.get(tags.CL_ORD_ID), parse_count(message.get(tags.MSG_SEQ_NUM))
+        if cl_ord_id and self._lifecycle.phase is Phase.SERVING:
+            self._sequencer.submit(Unread(name, cl_ord_id, message.type, seq, answer, text), now)
+
     def _connected_guests(self) -> int:
         return len([name for name in self._guests if self.by_name[name].session.connected])
 
@@ -159,6 +168,7 @@ class Members:
             sequencer.reactor.outbox,
         )
         session.reset_on_logon = config.reset_on_logon
+        session.on_refused = partial(self._note_refusal, config.comp_id)
         sequencer.journal.attach(session)
         member = self.by_name[config.comp_id] = Member(config, session, self._config)
         if not member.is_drop_copy:

@@ -11,9 +11,10 @@ from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.engine.model.order_state import OrderState
 from service.gateway import amendments, multileg, reports
+from service.gateway.faults import SIMULATED
 from service.gateway.members import Member
 from service.gateway.reporter import Reporter
-from service.gateway.reports import status_of
+from service.gateway.reports import Report, status_of
 from service.journal import index
 from service.sequencer import Sequencer
 from service.system.phases import Lifecycle, Phase
@@ -57,11 +58,20 @@ class OrderHandler:
             self.check_entry(member, now_us)
             member.check(request)
             command = self._read_terms(member, request, order_id, None)
+            if member.session.interceptor is not None:
+                self.stage_fault(member, [command], now_us)
         except RefusedError as error:
             command = Refuse(order_id, member.name, cl_ord_id, error.code, error.text)
         outcome = self._sequencer.submit(command, now_us)[0]
         if type(outcome) is Rejected:
             self._reporter.reject(member, request, order_id, outcome.code, outcome.text, now_us)
+
+    def stage_fault(self, member: Member, orders: list[NewOrder], now_us: int) -> None:
+        """What a tester has asked for, once the orders have been read."""
+        member.faults.check("reject")
+        for terms in orders if member.faults.fault.mode == "pending" else []:
+            kind = reports.PENDING_NEW
+            self._reporter.send(Report(terms, kind, kind, 0, 0), now_us)
 
     def amend(self, member: Member, request: Message, now_us: int) -> None:
         """A cancel (F) or a replace (G, AC)."""
@@ -89,6 +99,10 @@ class OrderHandler:
                 self.check_entry(member, now_us)
                 replaced = None if order is None else order.terms
                 command = Replace(self._read_terms(member, request, order_id, replaced))
+            if member.session.interceptor is not None and order is not None:
+                member.faults.check("reject_cancel")
+                if member.faults.fault.mode == "pending":
+                    self._reporter.pending(order, request_id, request.type != "F", now_us)
         except RefusedError as error:
             self._refuse(member, request, order_id, error.code, error.text, now_us)
             return
@@ -218,6 +232,8 @@ class OrderHandler:
         body = member.writer.cancel_reject(
             order_id, *names, status, request.type != "F", code, text
         )
+        if code == SIMULATED:
+            body = member.faults.with_reason(body, tags.CXL_REJ_REASON)
         member.session.send("9", request.reply_route + body, now_us)
 
 

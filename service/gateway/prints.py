@@ -70,7 +70,7 @@ def _of_correction(command: CorrectTrade, exchange: Exchange) -> Iterator[Print]
     def is_complex(party: Party) -> bool:
         return bool(exchange.touched[party.order_id].terms.legs)
 
-    legged_in = is_complex(command.parties[0]) and not is_complex(command.parties[1])
+    legged_in = is_complex(command.parties[0]) and not is_complex(command.parties[-1])
     for party in command.parties[1:] if legged_in else command.parties[:1]:
         terms, name = exchange.touched[party.order_id].terms, str(party.exec_id)
         if command.quantity:

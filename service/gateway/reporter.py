@@ -9,6 +9,7 @@ from service.engine.model.codes import RefusedError
 from service.engine.model.order_state import OrderState
 from service.engine.state.order import Order
 from service.gateway import multileg, reports, restatements
+from service.gateway.faults import SIMULATED
 from service.gateway.members import Member, Members
 from service.gateway.notices import Notices
 from service.gateway.reports import Report, status_of
@@ -56,7 +57,8 @@ class Reporter:
             elif type(event) is events.ComplexFilled:
                 self._complex_filled(order, event, step, now_us)
             elif type(event) is events.CancelPending:
-                self._cancel_pending(order, event, now_us)
+                if event.request_id:
+                    self.pending(order, event.request_id, False, now_us)
             elif type(event) is events.FlashStarted:
                 self._notices.flash(
                     order, event.auction_id, event.price, event.quantity, event.ends_us
@@ -112,8 +114,17 @@ class Reporter:
                 )
             else:
                 bodies = [reader.writer.rejection(request, name, str(exec_id), why, now_us)]
+            if code == SIMULATED:
+                bodies = [member.faults.with_reason(each, tags.ORD_REJ_REASON) for each in bodies]
             for body in bodies:
                 reader.session.send("8", header + body + cross * (reader is member), now_us)
+
+    def pending(self, order: Order, request_id: str, is_replace: bool, now_us: int) -> None:
+        kind = reports.PENDING_REPLACE if is_replace else reports.PENDING_CANCEL
+        report = Report(order.terms, kind, kind, order.filled, order.notional)
+        report.cl_ord_id, report.orig_cl_ord_id = request_id, order.terms.cl_ord_id
+        report.busted, report.leg_notionals = order.busted, _leg_notionals(order, [])
+        self.send(report, now_us)
 
     def status(self, member: Member, request: Message, order: OrderState, now_us: int) -> None:
         echo = compose.body([(tags.ORD_STATUS_REQ_ID, request.get(tags.ORD_STATUS_REQ_ID))])
@@ -205,14 +216,6 @@ class Reporter:
         auction = order.auction
         if auction is not None and replace.kept_priority:
             self._notices.flash(order, auction.id, auction.price, auction.quantity, auction.ends_us)
-
-    def _cancel_pending(self, order: Order, pending: events.CancelPending, now_us: int) -> None:
-        if pending.request_id:
-            kind = reports.PENDING_CANCEL
-            report = Report(order.terms, kind, kind, order.filled, order.notional)
-            report.cl_ord_id, report.orig_cl_ord_id = pending.request_id, order.terms.cl_ord_id
-            report.busted = order.busted
-            self.send(report, now_us)
 
     def _cancel_came_too_late(
         self, order: Order, refusal: events.RequestRefused, now_us: int

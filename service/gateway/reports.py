@@ -27,6 +27,8 @@ CANCELLED: Final = "4"
 REPLACED: Final = "5"
 PENDING_CANCEL: Final = "6"
 REJECTED: Final = "8"
+PENDING_NEW: Final = "A"
+PENDING_REPLACE: Final = "E"
 TRADE: Final = "F"
 CORRECTED: Final = "G"
 BUSTED: Final = "H"
@@ -60,6 +62,7 @@ _LIQUIDITY: Final = {
     codes.LEGGED_IN: ("18", 2),
     codes.LEGGED_AGAINST: ("19", 1),
     codes.HIDDEN: ("H", 1),
+    codes.HOUSE: ("M", 1),
     codes.OPENING: ("O", 0),
     codes.COMPLEX_OPENING: ("16", 0),
     codes.EXPOSURE: ("13", 2),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Final
 
 from fix.values import SOH, from_wire, parse_count
+from service.engine.commands import Unread
 from service.engine.events import NO_NBBO, Rejected
 from service.engine.model.codes import FOR_OPENING
 from service.engine.model.order_state import OrderState
@@ -18,6 +19,25 @@ from service.journal.index import name_of
 from service.journal.recovery import read_batch, recover
 
 MAX_NAMED: Final = 5  # of the orders that an ambiguous id could mean
+
+
+class NotFoundError(UserError):
+    pass
+
+
+def refusals(source: Source, name: str, session: str | None, day: str) -> list[str]:
+    """The story of a ClOrdID that never became an order, since the session refused its message."""
+    lines = []
+    for each in days(source, day):
+        for step in [step for batch in each.batches_with(Unread) for step in batch.steps]:
+            said = step.command
+            if not isinstance(said, Unread) or session not in (None, said.session):
+                continue
+            if name in (said.cl_ord_id, from_wire(said.cl_ord_id)):
+                answer = "Reject (35=3)" if said.answer == "3" else "BusinessMessageReject (35=j)"
+                what = f"Message {said.seq} of {said.session} (35={said.msg_type}) got a {answer}"
+                lines.append(f"  {time_text(step.time_us)}  {what}: {from_wire(said.text)}")
+    return [f"ClOrdID {name} never became an order or a request.", "", *lines] if lines else []
 
 
 def find(source: Source, name: str, session: str | None, day: str, is_order_id: bool) -> int:
@@ -39,7 +59,7 @@ def find(source: Source, name: str, session: str | None, day: str, is_order_id: 
         kinds = ["OrderID"] * (number >= 0) + ["ClOrdID"] * (not is_order_id)
         whose = "" if session is None else f" of session {session[:80]}"
         span = searched[0] if len(searched) == 1 else f"{searched[0]} to {searched[-1]}"
-        raise UserError(f"no order{whose} has the {' or '.join(kinds)} {shown} in {span}")
+        raise NotFoundError(f"no order{whose} has the {' or '.join(kinds)} {shown} in {span}")
     if len(found) > 1:
         more = f", and {len(found) - MAX_NAMED} earlier" if len(found) > MAX_NAMED else ""
         raise UserError(

@@ -363,6 +363,8 @@ class _Teller:
             number = "6.6" if by_hand else "4.4" if event.role == codes.SWEPT else "6.1"
         elif event.why:
             where, number = auctions.filled(step, event)
+        elif event.role == codes.HOUSE:
+            where, number = "against the house, as a tester asked", ""
         elif event.role == codes.FLASHED:
             where, number = f"in its Flash, with {other}", "5.5"
         elif event.role == codes.RESPONSE:
@@ -408,6 +410,8 @@ class _Teller:
             legs.append(f"{size} at {dollars(fill.price)}")
         if event.why:
             where, number = auctions.filled(step, event)
+        elif event.role == codes.HOUSE:
+            where, number = "against the house, as a tester asked", ""
         elif event.role == codes.LEGGED_IN:
             where, number = "by legging in", "10.9" if self.has_rested else "10.6"
         elif event.role == codes.COMPLEX_OPENING:

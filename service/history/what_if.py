@@ -1,12 +1,14 @@
 """Runs recorded days under other rules, beside a replay under their own."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from msgspec import structs
 
 from service.engine import commands as c
 from service.engine.engine import Engine
 from service.engine.events import Routed
+from service.engine.model.codes import RefusedError
 from service.engine.model.rules import Rules
 from service.engine.state.timers import NEVER
 from service.history.answers import Answer, Answers
@@ -84,6 +86,10 @@ class WhatIf:
             return
         if isinstance(command, c.CorrectTrade | c.Allocate):
             return  # it changes neither what traded nor what is open
+        if isinstance(command, c.HouseFill | c.HouseCancel):
+            with suppress(RefusedError):  # under these rules the order may be gone
+                self._run(command, now_us)
+            return
         if isinstance(command, c.EndDay):
             self._quieten()
         self.operator_settings += isinstance(command, c.SetAtr | c.SetPriceLevels)

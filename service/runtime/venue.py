@@ -3,12 +3,14 @@
 import asyncio
 from collections.abc import Coroutine
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import structlog
 
 from fix.listener import Listener
-from fix.transport import now_us
+from fix.transport import Reactor, now_us
+from fix.wiretap import Wiretap
 from service.config.load import rules_of
 from service.config.schema import Config
 from service.config.validate import server_tls
@@ -24,6 +26,7 @@ from service.journal.log import Log
 from service.journal.recovery import Recovered
 from service.markets.market import Markets
 from service.runtime.decision_log import log_steps
+from service.runtime.message_files import MessageFiles
 from service.runtime.schedule import Schedule, stored_calendar
 from service.sequencer import Sequencer
 from service.simulator.liquidity import Liquidity
@@ -36,6 +39,7 @@ from service.system.phases import Lifecycle, Phase
 log = structlog.get_logger()
 
 HOUSEKEEPING_S = 1.0
+_LEAST_TAPPED_BYTES = 4096
 MAX_WAIT_FOR_CHILDREN_S = 3.0
 
 
@@ -51,6 +55,7 @@ class Venue:
         self.calendar = stored_calendar(config.schedule, recovered.controls)
         self.calendar.advance = self.advance_calendar
         self.sequencer = Sequencer(journal_log, recovered, config.fix.limits(), self._on_failure)
+        self._message_files = _tap(config, self.sequencer.reactor)
         self.gateway = Gateway(config, self.sequencer, self.lifecycle)
         self.markets = Markets(config, self.sequencer)
         simulated = [market for market in config.markets if market.is_simulated]
@@ -112,6 +117,8 @@ class Venue:
             self.sequencer.stop()
             self.simulator.stop()
             await self.markets.disconnect("")
+            if self._message_files is not None:
+                await asyncio.to_thread(self._message_files.close)
 
     async def _start(self) -> None:
         journal, fix = self.sequencer.journal, self.config.fix
@@ -283,3 +290,14 @@ class Venue:
         self.lifecycle.fail(error)
         if not self.failure.done():
             self.failure.set_result(error)
+
+
+def _tap(config: Config, reactor: Reactor) -> MessageFiles | None:
+    fix, files = config.fix, None
+    if fix.message_log_bytes or fix.message_log_folder:
+        reactor.wiretap = Wiretap(max(fix.message_log_bytes, _LEAST_TAPPED_BYTES))
+        if fix.message_log_folder:
+            folder, comp_id = Path(fix.message_log_folder), config.exchange.comp_id
+            files = MessageFiles(folder, comp_id, fix.message_log_file_bytes)
+            reactor.wiretap.copy = files.add
+    return files

@@ -10,6 +10,7 @@ from fix import tags
 from service.engine import commands, events
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
+from service.gateway.faults import Fault
 from service.gateway.members import Member
 from service.quote_files.quote import Top
 from service.runtime.venue import Venue
@@ -95,6 +96,8 @@ class VenueControls:
         venue.responders.armed.clear()
         venue.liquidity.enabled = venue.responders.enabled = quote_again
         venue.liquidity.left_alone.clear()
+        for member in venue.gateway.members.by_name.values():
+            member.faults.set(Fault())
         venue.submit(commands.Clear())
         venue.simulator.empty()
         if quote_again:

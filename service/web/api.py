@@ -12,7 +12,7 @@ from fastapi.responses import JSONResponse
 
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
-from service.web import health, operations, queries, testing, trades
+from service.web import faults, health, messages, operations, queries, testing, trades
 from service.web.access import bearer_of, local_operator
 from service.web.context import Context
 from service.web.guard import Guard
@@ -62,9 +62,10 @@ def _routes(with_testing: bool) -> FastAPI:
     app.include_router(health.router)
     for router in (
         queries.router,
+        messages.router,
         trades.router,
         operations.router,
-        *[testing.router] * with_testing,
+        *[testing.router, faults.router] * with_testing,
     ):
         app.include_router(router, responses=_PROBLEMS)
     folder = resources.files("service.web") / "console"

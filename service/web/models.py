@@ -265,6 +265,7 @@ class Session(BaseModel):
     next_in: int
     next_out: int
     killed: bool
+    behaviour: str = Field(description="The fault that a tester has set, or normal")
 
 
 class Market(BaseModel):

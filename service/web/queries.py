@@ -250,6 +250,7 @@ async def sessions(
                 address=None if wire is None else wire.peer.address,
                 next_in=session.next_in,
                 next_out=session.next_out,
+                behaviour=member.faults.fault.mode,
                 killed=firm in controls.killed or firm in controls.blocked,
             )
         )

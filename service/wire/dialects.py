@@ -58,6 +58,13 @@ class Dialect:
         accepted = source["only"].split() if "only" in source else self.messages
         self.tables = {msg_type: self._table(msg_type) for msg_type in accepted}
 
+    def reasons(self, tag: int) -> set[str]:
+        """The values of a refusal's reason that this dialect's clients can read."""
+        dictionary = (
+            Dictionary(self.begin_string) if self.name == STANDARD else self.decoder.dictionary
+        )
+        return dictionary.values[tag]
+
     def new_dictionary(self) -> Dictionary:
         """What the session lets through. The tables then judge it."""
         dictionary = Dictionary(self.begin_string)

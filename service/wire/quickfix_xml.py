@@ -8,7 +8,7 @@ from fix.structure import ADMIN_TYPES
 from service.wire.dialects import Dialect
 from service.wire.message_table import REFUSED, MessageTable
 
-_SESSION = {
+SESSION_MESSAGES = {
     "0": "Heartbeat", "1": "TestRequest", "2": "ResendRequest", "3": "Reject",
     "4": "SequenceReset", "5": "Logout", "A": "Logon", "j": "BusinessMessageReject",
 }  # fmt: skip
@@ -20,7 +20,7 @@ _TYPES = {
 
 
 def as_xml(dialect: Dialect) -> str:
-    dictionary, names = dialect.new_dictionary(), dict(_SESSION)
+    dictionary, names = dialect.new_dictionary(), dict(SESSION_MESSAGES)
     for msg_type, table in dialect.tables.items():
         if (layout := dictionary.layout(msg_type)) is not None:
             names[msg_type] = table.name

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.cli import cli, own_logging  # noqa: F401
 from tests.web.venue import venue
 
 

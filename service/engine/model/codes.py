@@ -62,6 +62,7 @@ LEGGED_AGAINST: Final = "legged_against"
 HIDDEN: Final = "hidden"  # a maker's size in reserve
 OPENING: Final = "opening"
 COMPLEX_OPENING: Final = "complex_opening"
+HOUSE: Final = "house"  # a tester filled it
 
 # Kinds of auction and cross. Each but the Flash is also the part of its order and its contra side.
 # The other parts are the kind, an underscore, and RESPONSE or BROKEN.

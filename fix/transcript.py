@@ -1,0 +1,114 @@
+"""Cuts tapped bytes into messages, garbled ones too, and masks their passwords."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Final
+
+from fix.codec import checksum
+from fix.wiretap import IN, NOTE, Chunk
+
+MASK: Final = "***"
+IDS_A_CHUNK: Final = 100_000
+_LONGEST: Final = 2**20  # of one message, or of what may yet become one
+
+_START: Final = re.compile(rb"8=FIXT?\.[0-9]\.[0-9]\x019=([0-9]{1,9})\x01")
+_TRAILER: Final = re.compile(rb"\x0110=[0-9]{3}\x01")
+_RAW_DATA: Final = re.compile("(?:^|\x01)95=([0-9]{1,9})\x0196=")
+# Password, NewPassword, RawData and SecureData. A peer may have used any separator but a digit.
+_SECRET: Final = re.compile("(?<![0-9])(554|925|96|91)=.*?(?=\x01[0-9]{1,5}=|\x01?$)", re.DOTALL)
+_SECRET_IN_A_FRAME: Final = re.compile("(?<=\x01)(554|925|96|91)=.*?(?=\x01[0-9]{1,5}=)", re.DOTALL)
+
+
+@dataclass
+class Line:
+    id: int
+    time_us: int
+    way: str
+    text: str  # one character a byte
+    problem: str = ""
+
+
+class Cutter:
+    """For one direction of one connection."""
+
+    def __init__(self) -> None:
+        self._buffer = b""
+        self._has_lost_start = False
+
+    def lose_start(self) -> None:
+        """What comes before the next message is the end of one that is gone."""
+        self._buffer, self._has_lost_start = b"", True
+
+    def feed(self, data: bytes, is_last: bool = False) -> Iterator[tuple[str, str]]:
+        """Each piece, and what is wrong with it."""
+        buffer, at = self._buffer + data, 0
+        while at < len(buffer):
+            start = _START.match(buffer, at)
+            end, problem = _junk(buffer, at) if start is None else _frame(buffer, start)
+            if not end and not is_last and len(buffer) - at < _LONGEST:
+                break
+            end = end or len(buffer)
+            self._has_lost_start &= start is None
+            if not self._has_lost_start:
+                yield _masked(buffer[at:end].decode("latin-1"), not problem), problem
+            at = end
+        self._buffer = buffer[at:]
+
+
+def lines_of(chunks: Iterable[Chunk], lost: dict[str, int]) -> list[Line]:
+    """`lost` has, by direction, the connection whose earlier chunks are gone."""
+    cutters: dict[tuple[int, str], Cutter] = {}
+    lines: list[Line] = []
+    for chunk in chunks:
+        if chunk.way == NOTE:
+            last = cutters.pop((chunk.connection, IN), Cutter()).feed(b"", is_last=True)
+            pieces = [(IN, *each) for each in last] + [(NOTE, chunk.data.decode(), "")]
+        else:
+            is_first = (chunk.connection, chunk.way) not in cutters
+            cutter = cutters.setdefault((chunk.connection, chunk.way), Cutter())
+            if chunk.is_cut or (is_first and lost.get(chunk.way) == chunk.connection):
+                cutter.lose_start()
+            pieces = [(chunk.way, *each) for each in cutter.feed(chunk.data)]
+        first = chunk.number * IDS_A_CHUNK
+        for at, piece in enumerate(pieces[:IDS_A_CHUNK]):
+            lines.append(Line(first + at, chunk.time_us, *piece))
+    return lines
+
+
+def fields_of(text: str) -> list[tuple[int, str]]:
+    """Those that can be made out."""
+    pairs = [field.partition("=") for field in text.split("\x01")]
+    return [(int(tag), value) for tag, _, value in pairs if re.fullmatch("[0-9]{1,9}", tag)]
+
+
+def _frame(buffer: bytes, start: re.Match[bytes]) -> tuple[int, str]:
+    """Where it ends, or 0 if more may come; and what is wrong with it."""
+    at, declared = start.start(), start.end() + int(start[1])
+    if _TRAILER.match(buffer, declared - 1):
+        wanted = b"%03d" % checksum(buffer[at:declared])
+        if buffer[declared + 3 : declared + 6] != wanted:
+            return declared + 7, f"garbled: CheckSum (10) should be {wanted.decode()}"
+        is_typed = buffer.startswith(b"35=", start.end())
+        return declared + 7, "" if is_typed else "garbled: MsgType (35) must be the third field"
+    trailer, following = (
+        _TRAILER.search(buffer, start.end() - 1),
+        _START.search(buffer, start.end()),
+    )
+    if trailer is not None and (following is None or trailer.end() <= following.start()):
+        return (
+            trailer.end(),
+            f"garbled: BodyLength (9) should be {trailer.start() + 1 - start.end()}",
+        )
+    return 0 if following is None else following.start(), "garbled: it has no CheckSum (10)"
+
+
+def _junk(buffer: bytes, at: int) -> tuple[int, str]:
+    following = _START.search(buffer, at)
+    return 0 if following is None else following.start(), "garbled: it is not a FIX message"
+
+
+def _masked(text: str, is_whole: bool) -> str:
+    if (raw := _RAW_DATA.search(text)) is not None and is_whole:
+        text = text[: raw.end()] + MASK + text[raw.end() + int(raw[1]) :]
+    return (_SECRET_IN_A_FRAME if is_whole else _SECRET).sub(rf"\1={MASK}", text)
