@@ -11,9 +11,11 @@ from benchmarks.bench import Bench
 from benchmarks.figures import Figure
 from benchmarks.measures import (
     auctions,
+    chains,
     day,
     growth,
     opening,
+    playing,
     quotes,
     replication,
     restart,
@@ -28,6 +30,8 @@ MEASURES: Final[dict[str, Callable[[Bench], list[Figure]]]] = {
     "latency": speed.latency,
     "pauses": speed.pauses,
     "quotes": quotes.quotes,
+    "chains": chains.chains,
+    "play": playing.play,
     "restart": restart.restart,
     "scale": growth.scale,
     "complex": growth.complex_orders,
