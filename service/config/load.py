@@ -99,6 +99,8 @@ def _anchor_paths(config: Config, folder: Path) -> None:
         for name in tls.__struct_fields__ if tls is not None else ():
             if getattr(tls, name):
                 setattr(tls, name, str(folder / getattr(tls, name)))
+    if config.fix.message_log_folder:
+        config.fix.message_log_folder = str(folder / config.fix.message_log_folder)
     files = [str(folder / each) for each in config.simulator.files]
     config.simulator.play = files[0] if len(files) == 1 else files or ""
 

@@ -12,7 +12,17 @@ from fastapi.responses import JSONResponse
 
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
-from service.web import health, operations, playing, queries, testing, trades, underlyings
+from service.web import (
+    faults,
+    health,
+    messages,
+    operations,
+    playing,
+    queries,
+    testing,
+    trades,
+    underlyings,
+)
 from service.web.access import bearer_of, local_operator
 from service.web.context import Context
 from service.web.guard import Guard
@@ -62,10 +72,11 @@ def _routes(with_testing: bool) -> FastAPI:
     app.include_router(health.router)
     for router in (
         queries.router,
+        messages.router,
         trades.router,
         operations.router,
         playing.router,
-        *[testing.router, underlyings.router] * with_testing,
+        *[testing.router, underlyings.router, faults.router] * with_testing,
     ):
         app.include_router(router, responses=_PROBLEMS)
     folder = resources.files("service.web") / "console"
