@@ -12,6 +12,8 @@ import typer
 from typer import Argument, Option
 
 from service.cli import configuration, history, operate, play_flags
+from service.cli.certify import certify
+from service.cli.example import example
 from service.cli.flags import DEFAULT_DATA_DIR, ConfigFile, DataDir, check_wait
 from service.cli.messages import messages
 from service.cli.order_flags import order
@@ -51,6 +53,8 @@ def _before_any_command(
 
 
 app.command()(serve)
+app.command()(example)
+app.command()(certify)
 
 
 @app.command()

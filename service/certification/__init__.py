@@ -1,0 +1,1 @@
+"""The conformance test of a member's FIX client."""

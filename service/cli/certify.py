@@ -1,0 +1,5 @@
+"""`atrx certify`."""
+
+
+def certify() -> None:
+    """Test a FIX client."""

@@ -1,0 +1,5 @@
+"""`atrx example`."""
+
+
+def example() -> None:
+    """Write an example."""
