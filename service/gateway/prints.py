@@ -44,9 +44,11 @@ class Print:
 
 def prints_of(step: Step, exchange: Exchange) -> Iterator[Print]:
     command = step.command
-    if isinstance(command, CorrectTrade):
+    if isinstance(command, CorrectTrade) and len(command.parties) > 1:  # the house is no party
         yield from _of_correction(command, exchange)
     for trade in trades_in(step):
+        if trade.fills[0].first.role == codes.HOUSE:
+            continue
         legged_in = trade.fills[0].first.role == codes.LEGGED_IN
         for fill in trade.fills[1:] if legged_in else trade.fills[:1]:
             first, terms = fill.first, exchange.touched[fill.first.order_id].terms

@@ -8,6 +8,7 @@ from tests.simulation.order_types import VersatileMembers
 from tests.simulation.panel import AUDITORS
 from tests.simulation.schedule import ScheduledOperations
 from tests.simulation.settings import with_everything
+from tests.simulation.tester import Tester
 from tests.simulation.trades import Trades
 from tests.simulation.world import World
 
@@ -32,7 +33,7 @@ class FullWorld(World):
 
     def _actions(self):
         actions = Counter(super()._actions())
-        for actor in (self.members, self.operations, self.trades):
+        for actor in (self.members, self.operations, self.trades, Tester(self)):
             actions.update(actor.actions())
         return actions
 

@@ -45,6 +45,10 @@ MUTANTS = {
     "ATR: rest a balance priced at the limit": (
         ("protections/atr.py", "order.limit >= order.side", "order.limit > order.side"),
     ),
+    "House: fill beyond the limit": (
+        ("trading/house.py", "> order.side * order.limit:", "> order.side * order.limit + 1:"),
+    ),
+    "House: count its fill as a sale": (("state/exchange.py", " and role != codes.HOUSE", ""),),
     "PLP: allow one more level": (
         ("protections/price_levels.py", "self.allowed = allowed", "self.allowed = allowed + 1"),
     ),

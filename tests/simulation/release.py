@@ -22,6 +22,7 @@ HAS_CORRECTIONS = hasattr(commands, "AwayCorrection")
 EDITION = getattr(rules, "EDITION", None)
 # Nor had release 0.2 the opening auction, or the order types and limits that came with it.
 HAS_OPENINGS = hasattr(commands, "CorrectTrade")
+HAS_HOUSE = hasattr(commands, "HouseFill")
 HAS_CROSSES = hasattr(commands, "NewCross")
 
 

@@ -5,6 +5,7 @@ from msgspec.structs import replace
 from service.engine import commands, events
 from service.engine.commands import Leg
 from service.engine.model import codes
+from service.engine.model.new_order import AuctionTerms
 from service.engine.model.rules import ClassRules, RiskGroup, RiskLimit
 from tests.support.engine import Rig
 
@@ -134,3 +135,14 @@ def test_a_market_sell_opens_at_the_lowest_price_though_another_sell_is_left_the
     rig.run(commands.Halt("XYZ", False))
     fills = [(fill.role, fill.quantity, fill.price) for fill in rig.of(buy, events.Filled)]
     assert fills == [(codes.OPENING, 10, 5)]
+
+
+def test_an_exposure_does_not_loosen_a_market_orders_limit():
+    rig = Rig(limit_price_amount=30)
+    rig.sell(5, "1.00", symbol=A, capacity=FIRM)
+    rig.sell(50, "1.40", symbol=A, capacity=FIRM)
+    rig.sell(50, "1.00", symbol=B, capacity=FIRM)
+    buy = rig.buy(10, auction=AuctionTerms(codes.EXPOSURE), **BOTH)
+    rig.buy(5, "1.00", symbol=A)
+    rig.wait(1000)
+    assert rig.cancels(buy) == [("NO_MARKET", 10)]  # 2.40 is past 2.00 and 0.30

@@ -35,7 +35,7 @@ class Trades:
                 for part in parts:
                     leg = terms.legs[part.leg] if terms.legs else c.Leg(terms.symbol, 1, 1)
                     bought[leg.symbol] += terms.side * leg.side * part.quantity
-                if not any(bought.values()):
+                if not any(bought.values()) or fill.role == "house":
                     self.parties[parties[0].exec_id], parties = parties, []
         assert not parties, f"these fills have no other side: {parties}"
 

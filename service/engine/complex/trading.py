@@ -5,7 +5,7 @@ from service.engine.complex.plan import Plan
 from service.engine.events import ComplexFilled, LegFill
 from service.engine.matching import matching, reserve
 from service.engine.model import codes, states
-from service.engine.model.prices import dollars
+from service.engine.model.prices import UNLIMITED, dollars
 from service.engine.protections import price_levels
 from service.engine.state.exchange import Exchange
 from service.engine.state.strategy import ComplexOrder, Strategy
@@ -27,9 +27,11 @@ def enter(exchange: Exchange, order: ComplexOrder) -> None:
         exchange.queue_for_opening(order)
 
 
-def work(exchange: Exchange, order: ComplexOrder) -> None:
+def work(exchange: Exchange, order: ComplexOrder, keeps_limit: bool = False) -> None:
     """It never flashes and is never routed."""
-    within = limit_market_order(exchange, order) if order.terms.price is None else ""
+    if order.terms.price is None and not keeps_limit:
+        limit_market_order(exchange, order)
+    within = _limit_words(exchange, order)
     intended = Plan(order, price_levels.fresh_levels(exchange, order.strategy))
     intended.make()
     time_in_force = order.terms.time_in_force
@@ -82,12 +84,18 @@ def execute(exchange: Exchange, trade: Trade) -> None:
                 exchange.fill(resting, size, price, codes.LEGGED_AGAINST, nbbo, order.id)
 
 
-def limit_market_order(exchange: Exchange, order: ComplexOrder) -> str:
-    """It has no ATR, so this keeps it near its legs' NBBOs. Returns the words for a cancel."""
+def limit_market_order(exchange: Exchange, order: ComplexOrder) -> None:
+    """It has no ATR, so this keeps it near its legs' NBBOs."""
     net, amount = order.strategy.national_net(-order.side), exchange.rules.limit_price_amount
-    if net is None or not amount:
+    if net is not None and amount:
+        order.limit = net + order.side * amount
+
+
+def _limit_words(exchange: Exchange, order: ComplexOrder) -> str:
+    if order.terms.price is not None or abs(order.limit) == UNLIMITED:
         return ""
-    order.limit = net + order.side * amount
+    amount = exchange.rules.limit_price_amount
+    net = order.limit - order.side * amount
     return f" within {dollars(amount)} of the legs' net of {dollars(order.flip * net)}"
 
 

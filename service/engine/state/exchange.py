@@ -296,7 +296,7 @@ class Exchange:
         cum, notional = order.filled, order.notional
         fill = Filled(order.id, nbbo, quantity, price, role, cum, notional, contra_id, market, why)
         self.emit(order, fill)
-        if not market:
+        if not market and role != codes.HOUSE:
             series = order.series
             series.last_sale = price
             if series.stops is not None and series.stops.note_trade(price):

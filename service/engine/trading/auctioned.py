@@ -8,7 +8,7 @@ from service.engine.complex import trading as complex_trading
 from service.engine.complex.floor import floor_of
 from service.engine.matching import matching
 from service.engine.model import codes
-from service.engine.model.prices import dollars
+from service.engine.model.prices import UNLIMITED, dollars
 from service.engine.protections import atr
 from service.engine.state.auction import Auction
 from service.engine.state.exchange import Exchange
@@ -67,7 +67,7 @@ def _end(exchange: Exchange, auction: Auction, why: str) -> None:
     if contra is not None:
         _finish_cross(exchange, auction, contra, can_trade)
     elif isinstance(order, ComplexOrder) and order.is_open:
-        complex_trading.work(exchange, order)
+        complex_trading.work(exchange, order, keeps_limit=abs(order.limit) != UNLIMITED)
     elif order.is_open:
         _finish_block(floor, auction)
 

@@ -32,6 +32,7 @@ def fill(exchange: Exchange, command: HouseFill) -> None:
     if order.resting:
         exchange.take(order, quantity)
     exchange.fill(order, quantity, price, codes.HOUSE, nbbo, 0)
+    exchange.disturb(order.series)
     reserve.refill(exchange)
 
 

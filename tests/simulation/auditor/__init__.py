@@ -14,6 +14,7 @@ from tests.simulation.auditor import (
     complex_opening,
     complex_orders,
     flash,
+    house,
     locks,
     members,
     opening,
@@ -85,6 +86,8 @@ HANDLERS = {
     c.CountOrders: operations.on_count_orders,
     c.CorrectTrade: after_trade.on_correct_trade,
     c.Allocate: after_trade.on_allocate,
+    c.HouseFill: house.on_fill,
+    c.HouseCancel: house.on_cancel,
     c.Tick: _on_tick,
     c.Continue: lambda ledger, _: ledger.saw("work continued"),
 }

@@ -1,5 +1,7 @@
 """Section 15, as events: auctions other than the Flash, and crosses."""
 
+import math
+
 from service.engine import events as e
 from tests.simulation.auditor import (
     auction_prices,
@@ -150,7 +152,7 @@ def end(ledger, auction, why):
     elif order.loose and order.legs:
         ledger.saw("balance worked after an exposure")
         trades.note_preference(ledger, order)
-        complex_orders.work(ledger, order)
+        (complex_orders.arrive if order.most == math.inf else complex_orders.work)(ledger, order)
     elif order.loose and order.whole_or_nothing:
         ledger.cancel("15.9", order, "AON" if order.has(ALL_OR_NONE) else "FOK")
     elif order.loose:

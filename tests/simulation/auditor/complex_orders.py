@@ -47,8 +47,9 @@ def _refill(ledger):
     while traded:
         event = ledger.tape.peek()
         symbol = next((o for o in traded if event and o.id == event.order_id), traded[0]).symbol
-        reserve.refill(ledger, (order for order in traded if order.symbol == symbol))
-        traded = [order for order in traded if order.symbol != symbol]
+        first = next(order for order in traded if order.symbol == symbol)
+        reserve.refill(ledger, [first])
+        traded = [order for order in traded if order is not first]
 
 
 def _act(ledger, order, step):
@@ -71,10 +72,12 @@ def _protect(ledger, order, rule, path):
     ledger.cancel(rule, order, "PLP")
 
 
-def _fill(ledger, order, units, cost, nbbo, **fields):
+def fill(ledger, order, units, cost, nbbo, **fields):
     """Checks what any complex fill must be. Returns its (series, price, contracts)."""
     event = ledger.fill("10.8", order, units, order.side * cost, nbbo, e.ComplexFilled, **fields)
-    worst = order.side * order.most if order.terms.price is None else order.worst_price
+    worst = order.worst_price
+    if worst is None and order.most is not None:  # one that waits has no limit yet
+        worst = order.side * order.most
     require(within(order.side, event.price, worst), f"beyond the order's net price: {event}")
     paid = 0
     for fill in event.legs:
@@ -118,8 +121,8 @@ def _cross(ledger, order, step):
 
 
 def trade(ledger, order, contra, units, cost, roles, why=""):
-    ours = _fill(ledger, order, units, cost, None, role=roles[0], contra_id=contra.id, why=why)
-    theirs = _fill(ledger, contra, units, -cost, None, role=roles[1], contra_id=order.id, why=why)
+    ours = fill(ledger, order, units, cost, None, role=roles[0], contra_id=contra.id, why=why)
+    theirs = fill(ledger, contra, units, -cost, None, role=roles[1], contra_id=order.id, why=why)
     require(ours == theirs, f"the two orders were told of different legs: {ours} and {theirs}")
     bounds = strategies.leg_bounds(Depth(ledger), order, contra)
     bounds = {leg[0]: bound for leg, bound in zip(order.legs, bounds, strict=True)}
@@ -133,7 +136,7 @@ def trade(ledger, order, contra, units, cost, roles, why=""):
 def _leg_in(ledger, order, step):
     nbbo = ledger.net_nbbo(order)
     parts = [(*order.legs[leg], price, size * step.units) for leg, price, size in step.unit]
-    told = _fill(ledger, order, step.units, step.cost, nbbo, role="legged_in", contra_id=0)
+    told = fill(ledger, order, step.units, step.cost, nbbo, role="legged_in", contra_id=0)
     due = sorted((symbol, price, size) for symbol, _, _, price, size in parts)
     require(told == due, f"rule 10.6 calls for the legs {due}, not {told}")
     for symbol, side, ratio, price, size in sorted(parts, key=lambda part: part[0]):
@@ -209,6 +212,9 @@ def wake(ledger):
                 due = _legging(ledger, other)
                 ledger.saw("strategies competed for a leg", due is not None)
                 require(not due or order.time < other.time, f"rule 10.9 puts {other} first")
+    if order is not ledger.woken:  # the one before has finished
+        _refill(ledger)
+    ledger.woken = order
     _act(ledger, order, step)
     if ledger.tape.next_is(e.Refilled):
         _refill(ledger)

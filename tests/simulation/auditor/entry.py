@@ -145,6 +145,8 @@ def of_strategy(ledger, sent, legs):
 
 def of_least_price(terms):
     """10.18: at a cent a contract, this is the least that it could pay or be paid."""
+    if abs(terms.price or 0) > HIGHEST_PRICE:
+        return {"INVALID"}
     least = sum(leg.side * leg.ratio for leg in terms.legs)
     one_way = len({leg.side for leg in terms.legs}) == 1
     too_low = terms.price < least if least > 0 else terms.price > least

@@ -43,7 +43,7 @@ class Watch:
         elif kind is e.Routed or kind is e.Filled:
             if not within(order.side, event.price, order.worst_price):
                 require(False, f"beyond the order's price: {event}")
-            exempt = kind is e.Filled and event.role == "opening"
+            exempt = kind is e.Filled and event.role in ("opening", "house")
             if not exempt and not within(order.side, event.price, self.limits[order.id]):
                 require(False, f"outside the range: {event}")
             if kind is e.Routed:

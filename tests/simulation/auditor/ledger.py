@@ -186,6 +186,7 @@ class Ledger:
         self.opening_strategies = {}  # in this settling: whether another has traded since
         self.last_sale, self.sales = {}, []  # by series; and (series, price) in this request
         self.legged_against = []  # by the complex order that is trading, and not yet refilled
+        self.woken = None  # the resting complex order that acted last
         self.risk = Risk(self)
         self.halted, self.excluded, self.killed = set(), set(), set()
         self.bands, self.price_levels = {}, {}  # the operator's, in place of the rules'
@@ -337,7 +338,7 @@ class Ledger:
         event = self.expect(
             rule, kind, order, nbbo, quantity=quantity, price=price, **totals, **fields
         )
-        if kind is e.Filled and not event.market:
+        if kind is e.Filled and not event.market and event.role != "house":
             self.last_sale[order.symbol] = price
             self.sales.append((order.symbol, price))
         self.risk.count_trade(order, quantity)

@@ -22,7 +22,8 @@ risk limit cancels; risk limit only blocks; risk limit of a group
 risk interval rolled; risk block lifted
 
 trade busted; trade corrected; complex trade busted; trade changed for an ended order
-fill allocated
+fill allocated; house filled a resting order; house filled a waiting order
+house filled a complex order; cancelled unasked
 
 pim traded; facilitation traded; solicitation traded; block traded; customer_cross traded
 qcc traded; complex pim traded; complex facilitation traded; complex solicitation traded

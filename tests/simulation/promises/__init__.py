@@ -9,6 +9,7 @@ from tests.simulation.promises import (
     auctions,
     complex_priority,
     flash,
+    house,
     legs,
     locks,
     opening,
@@ -30,6 +31,7 @@ JUDGES = (
     *(auctions, states, opening, stops, add_liquidity, self_trade, reserve, preference, risk),
     *(ranges, legs, locks, priority, flash, complex_priority, totals),
 )
+JUDGES_OF_THE_HOUSE = (house, risk, totals)  # a tester's fill is outside the market
 
 
 class Promises:
@@ -47,7 +49,8 @@ class Promises:
             if not (kind == "Filled" and event.market):
                 scene.away.settle()  # a market's answer is whole, and what follows comes of it
             order = scene.order_of(kind, event)
-            for judge in JUDGES:
+            is_house = kind in ("Filled", "ComplexFilled") and event.role == "house"
+            for judge in JUDGES_OF_THE_HOUSE if is_house else JUDGES:
                 if handler := judge.HANDLERS.get(kind):
                     handler(scene, order, event)
             scene.follow(kind, order, event)

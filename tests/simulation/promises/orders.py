@@ -85,7 +85,13 @@ class Order:
 
     def is_taken_by(self, fill):
         """Whether this fill of a single-leg order comes out of what it has on the book."""
-        return self.resting and fill.role in (w.MAKER, w.LEGGED_AGAINST, w.HIDDEN, w.OPENING)
+        return self.resting and fill.role in (
+            w.MAKER,
+            w.LEGGED_AGAINST,
+            w.HIDDEN,
+            w.OPENING,
+            w.HOUSE,
+        )
 
     @property
     def reach(self):

@@ -193,9 +193,11 @@ class Scene:
         if order.resting if order.legs else order.is_taken_by(fill):
             self.books.take(order, fill.quantity)
         order.hidden = min(order.hidden, order.leaves)
+        if order.waits and fill.role == w.HOUSE:
+            order.hide(order.leaves)
         if order.has_ended:
             self.books.queue(order, "")
-        if not order.legs:
+        if not order.legs and fill.role != w.HOUSE:
             self.last_sales[order.symbol] = fill.price
 
 
