@@ -1,6 +1,7 @@
 """Compiles the order path. Where that cannot be done, the plain source is installed."""
 
 import os
+import re
 import runpy
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,8 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
 PLAIN = "atr-exchange will run as plain Python"
+DIRECT_CALLS = ["-fvisibility=hidden", "-fno-plt"] if sys.platform == "linux" else []
+GLOBAL = re.compile(r"( +(\w+) = CPyStatic_\w+___globals;\n.*\n +\w+ = )CPyDict_GetItem\(\2,")
 compiled = runpy.run_path("atrx_compiled/__init__.py")
 why_not_compile = runpy.run_path("atrx_compiled/toolchain.py")["why_not_compile"]
 
@@ -54,6 +57,13 @@ class BuildIfPossible(build_ext):
                         path.unlink()
 
 
+def add_shortcuts(source):
+    """See shortcuts.h. What the pattern misses is only slower."""
+    code = GLOBAL.sub(r"\1atrx_get_global(\2,", source.read_text(encoding="utf-8"))
+    code = re.sub('#include "__native_internal.*\n', r'\g<0>#include "shortcuts.h"\n', code)
+    source.write_text(code, encoding="utf-8")
+
+
 def extensions():
     if reason := why_not_compile():
         print(f"{PLAIN}: {reason}", file=sys.stderr)
@@ -75,7 +85,13 @@ def extensions():
         return []
     for module in modules:  # mypyc writes a dotted group's headers where it does not look for them
         module.include_dirs.append("build/atrx_compiled")
-    return [Extension("fix._native_codec", ["fix/_native_codec.c"]), *modules]
+        module.include_dirs.append("atrx_compiled")
+        module.extra_compile_args = [*module.extra_compile_args, *DIRECT_CALLS]
+        for source in map(Path, module.sources):
+            if source.name.startswith(("__native_fix", "__native_service")):
+                add_shortcuts(source)
+    native = [Extension(name, [name.replace(".", "/") + ".c"]) for name in compiled["NATIVE"]]
+    return [*native, *modules]
 
 
 setup(ext_modules=extensions(), cmdclass={"build_ext": BuildIfPossible})

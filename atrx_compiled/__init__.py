@@ -37,17 +37,19 @@ HOT = """
     service.engine.control.operations service.engine.control.reopening
     service.gateway.gateway service.gateway.market_data service.gateway.members
     service.gateway.orders service.gateway.reporter service.gateway.reports
-    service.gateway.subscriptions service.gateway.top_of_book
+    service.gateway.subscriptions service.gateway.top_of_book service.gateway.quoting
+    service.gateway.prints
     service.journal.index service.journal.journal service.journal.undelivered
     service.journal.pairing
     service.markets.children service.markets.feed service.markets.market service.markets.reports
-    service.runtime.decision_log
+    service.runtime.decision_log service.system.order_lines
     service.sequencer
     service.web.counters
     service.gateway.amendments service.gateway.ise_reports service.gateway.port
     service.wire.instruments service.wire.memo service.wire.message_table
     service.wire.order_terms service.wire.symbology
 """.split()  # noqa: SIM905
+NATIVE = ("fix._native_codec", "service.journal._native_tables")  # each has a plain twin
 
 
 def source_of(module: str) -> Path:
@@ -56,7 +58,7 @@ def source_of(module: str) -> Path:
 
 def group_name() -> str:
     """All the source counts, because mypyc builds in what it knows of the modules around."""
-    digest = hashlib.sha256(" ".join(HOT).encode())
+    digest = hashlib.sha256(" ".join(HOT).encode() + (HERE / "shortcuts.h").read_bytes())
     for package in PACKAGES:
         for path in sorted(
             each for kind in ("*.py", "*.c") for each in (ROOT / package).rglob(kind)

@@ -43,8 +43,9 @@ class Bench:
         members: Sequence[str] = (MEMBER,),
         tables: str = "",
         journal: str = "",
+        fix: str = "",
     ) -> Iterator[Exchange]:
-        with Exchange(self.new_directory(), sync, members, tables, journal) as server:
+        with Exchange(self.new_directory(), sync, members, tables, journal, fix) as server:
             self.code = server.serving.get("code", self.code)
             yield server
 

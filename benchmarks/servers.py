@@ -4,10 +4,12 @@ import json
 import os
 import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any, Final, Self
 
@@ -64,6 +66,9 @@ class Server:
         """User and system time of all threads: /proc's figure, without its 10 ms steps."""
         return time.clock_gettime(~self._process.pid << 3 | 2)  # as clock_getcpuclockid(3) does
 
+    def stored_bytes(self) -> int:
+        raise NotImplementedError
+
     def resident_bytes(self) -> int:
         pages = Path(f"/proc/{self._process.pid}/statm").read_text().split()[1]
         return int(pages) * os.sysconf("SC_PAGE_SIZE")
@@ -87,7 +92,7 @@ class Server:
 
 
 class Exchange(Server):
-    """`atrx serve` with default logging and checks. `tables` and `journal` are more TOML."""
+    """`atrx serve` with default logging and checks. `tables`, `journal` and `fix` are more TOML."""
 
     def __init__(
         self,
@@ -96,12 +101,13 @@ class Exchange(Server):
         members: Sequence[str] = (MEMBER,),
         tables: str = "",
         journal: str = "",
+        fix: str = "",
     ) -> None:
         super().__init__(directory)
         self.serving: dict[str, Any] = {}  # the start-up line
         sessions = "".join(f'[[sessions]]\ncomp_id = "{name}"\n' for name in members)
         (directory / "exchange.toml").write_text(
-            f'[fix]\nlisten = "{HOST}:0"\n[http]\nlisten = "{HOST}:0"\n'
+            f'[fix]\nlisten = "{HOST}:0"\n{fix}\n[http]\nlisten = "{HOST}:0"\n'
             f'[journal]\nsync = "{sync}"\n{journal}\n'
             f'[[classes]]\nsymbol = "XYZ"\ncategory = "all_penny"\n{sessions}{tables}'
         )
@@ -110,6 +116,13 @@ class Exchange(Server):
         for _ in self._serve():
             if self._is_serving():
                 return
+
+    def stored_bytes(self) -> int:
+        """The open day's pages, whether they are in its file yet or in its write-ahead log."""
+        day = max((self.directory / "data").glob("day-*.sqlite"))
+        with closing(sqlite3.connect(f"{day.as_uri()}?mode=ro", uri=True)) as db:
+            sql = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+            return int(db.execute(sql).fetchone()[0])
 
     def _serve(self) -> Iterator[None]:
         atrx = Path(sys.executable).with_name("atrx")
@@ -154,6 +167,9 @@ class Baseline(Server):
             with socket.socket() as knock:
                 if knock.connect_ex((HOST, self.port)) == 0:
                     return
+
+    def stored_bytes(self) -> int:
+        return sum(path.stat().st_size for path in (self.directory / "store").iterdir())
 
 
 def build_baseline(source: Path, program: Path) -> None:

@@ -1,19 +1,23 @@
 """The long way: a Flash, two children, their fills, and an ATR cancel of the balance."""
 
 import select
+from contextlib import ExitStack
+from functools import partial
 from itertools import count
 from statistics import median
 from typing import Final
 
 from benchmarks import flows
-from benchmarks.bench import Bench
+from benchmarks.bench import BASELINE, Bench
 from benchmarks.drivers import paced, windowed
 from benchmarks.errors import BenchmarkError
 from benchmarks.figures import PERCENTILES, Figure, figure, percentile_us
 from benchmarks.markets import MockMarket, exchange_with_markets, publish, snapshot
+from benchmarks.measures.speed import cpu_us
 from benchmarks.wire import PATIENCE_S, Member
 
 ORDERS: Final = 6_000
+BASELINE_MESSAGES: Final = 30_000
 WINDOW: Final = 2048  # enough to keep the exchange busy while Flashes run
 FLASH_S: Final = 0.150
 TIMER_RUN_S: Final = 1.5
@@ -87,25 +91,39 @@ class FirstChildren:
 
 
 def routed(bench: Bench) -> list[Figure]:
-    """Orders a second that flash, route and end at the ATR; and how late the Flash timer is.
+    """Orders that flash, route and end at the ATR: a second, and in CPU; and the timer's delay.
 
     Lateness is taken at half that rate and from outside: from when an order was due to be sent
     until a market has its child, less the Flash. So it includes the way in and the commit.
     """
     orders, rates, lateness = bench.size(ORDERS), [], []
-    with exchange_with_markets(bench, len(OFFERS), _TABLES) as (server, markets):
-        circuit = Circuit(server.member(), markets)
+    cpu: list[float] = []
+    yardstick: list[float] = []  # the baseline's CPU for a message, taken in turn
+    with ExitStack() as stack:
+        server, markets = stack.enter_context(exchange_with_markets(bench, len(OFFERS), _TABLES))
+        circuit, plain = Circuit(server.member(), markets), None
+        if start_baseline := bench.contenders().get(BASELINE):
+            baseline = stack.enter_context(start_baseline())
+            plain = partial(cpu_us, baseline, baseline.member(), flows.reference())
         for _ in range(bench.runs):
-            rates.append(orders / sum(windowed(circuit, circuit.prepare(orders), WINDOW)))
+            frames = circuit.prepare(orders)
+            before = server.cpu_seconds()
+            rates.append(orders / sum(windowed(circuit, frames, WINDOW)))
             circuit.finish()
+            cpu.append((server.cpu_seconds() - before) / orders * 1e6)
+            if plain is not None:
+                yardstick.append(plain(bench.size(BASELINE_MESSAGES)))
         load = median(rates) / 2
         for _ in range(bench.runs):
             frames = circuit.prepare(max(1, min(orders, int(load * TIMER_RUN_S))))
             delays = paced(FirstChildren(circuit), frames, load)
             circuit.finish()
             lateness.append([delay - FLASH_S for delay in delays])
+    against = [figure("CPU a message, baseline", "us", yardstick)] if yardstick else []
     return [
         figure("routed orders", "orders/s", rates),
+        *against,
+        figure("CPU a routed order", "us", cpu, *against),
         figure("load on the timer", "orders/s", [load]),
         *(
             figure(f"Flash late, {label}", "us", [percentile_us(run, share) for run in lateness])

@@ -4,12 +4,13 @@ from contextlib import ExitStack
 from functools import partial
 from itertools import chain, islice
 from statistics import median
-from typing import Final
+from typing import Final, NamedTuple
 
 from benchmarks import flows
 from benchmarks.bench import OURS, Bench, Contender
 from benchmarks.drivers import paced, pump, windowed
 from benchmarks.figures import Figure, figure, percentile_us, percentiles, side_by_side
+from benchmarks.servers import Server
 from benchmarks.wire import Member
 
 THROUGHPUT_MESSAGES: Final = 100_000
@@ -19,28 +20,72 @@ SECONDS_AT_A_RATE: Final = 1.5
 WARM_UP_MESSAGES: Final = 2_000
 PAUSES_RESTING: Final = 100_000
 PAUSES_MESSAGES: Final = 100_000  # a run; five runs are enough to meet a checkpoint
+LOG_TURNS: Final = 12
+LOG_TURN_MESSAGES: Final = 5_000
 MAX_PACED_S: Final = 60  # SendingTime must stay fresh
 
 
+class Run(NamedTuple):
+    rate: float
+    cpu_us: float  # for a message
+    stored_bytes: float
+
+
 def throughput(bench: Bench) -> list[Figure]:
-    """Messages a second with 256 unanswered: process sync, disk sync and the baseline."""
+    """Messages a second with 256 unanswered, and the CPU and stored bytes for each."""
     contenders = {**bench.contenders(), "disk": partial(bench.exchange, "disk")}
-    rates = bench.alternate(contenders, partial(_rate, bench))
-    bench.throughput = {who: median(each) for who, each in rates.items()}
+    runs = bench.alternate(contenders, partial(_run, bench))
+    bench.throughput = {who: median(run.rate for run in each) for who, each in runs.items()}
+    rates, cpu, stored = (
+        {who: [run[field] for run in each] for who, each in runs.items()} for field in range(3)
+    )
     figures = side_by_side("process sync", "messages/s", rates)
-    return [*figures, figure("disk sync, ours", "messages/s", rates["disk"], figures[-1])]
+    return [
+        *figures,
+        figure("disk sync, ours", "messages/s", rates["disk"], figures[-1]),
+        *side_by_side("CPU a message", "us", cpu),
+        *side_by_side("stored a message", "bytes", stored),
+    ]
+
+
+def message_log(bench: Bench) -> list[Figure]:
+    """CPU for a message with no message log, with the default one, and with its files too."""
+    settings = {
+        "no log": "message_log_bytes = 0",
+        "default": "",
+        "with files": 'message_log_folder = "messages"',
+    }
+    with ExitStack() as stack:
+        subjects = {}
+        for name, fix in settings.items():
+            server = stack.enter_context(bench.exchange(fix=fix))
+            subjects[name] = partial(cpu_us, server, server.member(), flows.reference())
+        # In many short turns, since the difference is smaller than the machine's own changes.
+        turns = [
+            bench.alternate(subjects, lambda run: run(bench.size(LOG_TURN_MESSAGES)))
+            for _ in range(LOG_TURNS)
+        ]
+    figures: list[Figure] = []
+    for name in settings:
+        figures.append(figure(name, "us", chain(*(turn[name] for turn in turns)), *figures[:1]))
+    return figures
 
 
 def round_trip(bench: Bench) -> list[Figure]:
     """From a message to its answer, one message at a time."""
 
-    def run(contender: Contender) -> list[float]:
+    def run(contender: Contender) -> tuple[list[float], float]:
         with contender() as server:
             member = server.member()
             frames = member.encode(islice(flows.reference(), bench.size(ROUND_TRIPS)))
-            return windowed(member, frames, 1)
+            before = server.cpu_seconds()
+            return windowed(member, frames, 1), (server.cpu_seconds() - before) / len(frames) * 1e6
 
-    return percentiles("", bench.alternate(bench.contenders(), run))
+    runs = bench.alternate(bench.contenders(), run)
+    return [
+        *percentiles("", {who: [run[0] for run in each] for who, each in runs.items()}),
+        *side_by_side("CPU", "us", {who: [run[1] for run in each] for who, each in runs.items()}),
+    ]
 
 
 def latency(bench: Bench) -> list[Figure]:
@@ -89,14 +134,23 @@ def pauses(bench: Bench) -> list[Figure]:
 def capacity(bench: Bench, who: str = OURS) -> float:
     """The figure of `throughput` if that has run, and else of one run now."""
     if who not in bench.throughput:
-        bench.throughput[who] = _rate(bench, bench.contenders()[who])
+        bench.throughput[who] = _run(bench, bench.contenders()[who]).rate
     return bench.throughput[who]
 
 
-def _rate(bench: Bench, contender: Contender) -> float:
+def cpu_us(server: Server, member: Member, flow: flows.Flow, messages: int) -> float:
+    before = server.cpu_seconds()
+    pump(member, flow, messages)
+    return (server.cpu_seconds() - before) / messages * 1e6
+
+
+def _run(bench: Bench, contender: Contender) -> Run:
     messages = bench.size(THROUGHPUT_MESSAGES)
     with contender() as server:
-        return messages / pump(server.member(), flows.reference(), messages)
+        member, before = server.member(), server.cpu_seconds()
+        rate = messages / pump(member, flows.reference(), messages)
+        cpu = server.cpu_seconds() - before
+        return Run(rate, cpu / messages * 1e6, server.stored_bytes() / messages)
 
 
 def _delays(member: Member, flow: flows.Flow, messages: int, rate: float) -> list[float]:

@@ -108,6 +108,7 @@ class MarketData:
             self._note(moved)
         if self._due:
             self._send_due()
+        self._tops.end_turn()
 
     # Requests
 

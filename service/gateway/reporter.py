@@ -67,8 +67,10 @@ class Reporter:
                 self._notices.flash(order, event.auction_id, event.price, 0, now_us)
             elif type(event) is events.FillCorrected or type(event) is events.Allocated:
                 self._restate(order, event, step, now_us)
-            elif isinstance(
-                event, events.AuctionStarted | events.BestResponse | events.AuctionEnded
+            elif (
+                type(event) is events.AuctionStarted
+                or type(event) is events.BestResponse
+                or type(event) is events.AuctionEnded
             ):
                 self._notices.auction(order, event)
             elif type(event) is events.RequestRefused and not isinstance(
@@ -288,6 +290,6 @@ def _cancel_was_pending(order: Order, decided: list[events.AnyEvent]) -> bool:
     if order.routing is not None:
         return bool(order.routing.request_id)
     return any(
-        isinstance(event, events.Cancelled) and event.order_id == order.id and event.request_id
+        type(event) is events.Cancelled and event.order_id == order.id and event.request_id
         for event in decided
     )

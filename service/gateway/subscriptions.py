@@ -29,6 +29,8 @@ class Subscription:
         self.once = request[tags.SUBSCRIPTION_REQUEST_TYPE] == "0"
         self.full_refresh = request.get(tags.MD_UPDATE_TYPE) == "0"
         self.depth = min(int(request.get(tags.MARKET_DEPTH, "1")) or MAX_DEPTH, MAX_DEPTH)
+        # Those with the same view are told of a change in the same words.
+        self.view = f"{member.session.begin_string} {sorted(self.types)} {self.depth > 1}"
         self.classes: dict[str, int] = {}  # and how many series each counts for
         self.parts: dict[str, PartOfClass] = {}  # of those classes that it does not want whole
         self.series: list[str] = []  # those that it names outside its classes

@@ -25,9 +25,14 @@ class Tops:
         self._sources = [NBBO, config.profile.market_code, *[each.code for each in config.markets]]
         self._slots = [(source, kind) for source in self._sources for kind in (BID, OFFER)]
         self._latest: dict[str, bytes] = {}
+        self._worded: dict[tuple[str, str, bytes | None, bytes], tuple[str, list[str]]] = {}
 
     def forget(self) -> None:
         self._latest.clear()
+        self.end_turn()
+
+    def end_turn(self) -> None:
+        self._worded.clear()
 
     def of(self, exchange: Exchange, symbol: str, depth: int) -> bytes:
         """With that many levels of our own book. Away markets show us only their best."""
@@ -60,15 +65,11 @@ class Tops:
         if before == packed and not trades and imbalance is None:
             return
         subscription.seen[symbol] = packed
-        if symbol in subscription.classes:  # it has no series to show
-            series = f"55={symbol}\x01167=OPT\x01"
-        else:
-            series = contract_text(contract_of({tags.SYMBOL: symbol}), session.begin_string)
-        top, seen = self._unpack(packed, subscription), self._unpack(before or b"", subscription)
+        series, updates = self._changes(subscription, symbol, before, packed)
         traded = [each for each in trades if each.action == NEW]
         told = [] if imbalance is None else imbalance_entries(imbalance, ours, session.begin_string)
-        updates: list[str] = []
-        if before is None or (subscription.full_refresh and (top != seen or traded or told)):
+        if before is None or (subscription.full_refresh and (updates or traded or told)):
+            top = self._unpack(packed, subscription)
             entries = [f"269={key[1]}\x01{_figures(quote, key[0])}" for key, quote in top.items()]
             if subscription.full_refresh:
                 entries += [f"269={TRADE}\x01{each.figures(ours)}" for each in traded]
@@ -76,13 +77,29 @@ class Tops:
                 trades, told = [each for each in trades if each.action != NEW], []
             body = f"262={subscription.id}\x01{series}268={len(entries)}\x01{''.join(entries)}"
             session.send("W", body, now_us, False)
-        elif not subscription.full_refresh:
-            updates = _updates(seen, top, series)
-        updates += [each.update(series, ours) for each in trades]
+            updates = []
+        updates = updates + [each.update(series, ours) for each in trades]
         updates += [f"279=0\x01269={kind}\x01{series}{figures}" for kind, figures in told]
         if updates:
             body = f"262={subscription.id}\x01268={len(updates)}\x01{''.join(updates)}"
             session.send("X", body, now_us, False)
+
+    def _changes(
+        self, subscription: Subscription, symbol: str, before: bytes | None, packed: bytes
+    ) -> tuple[str, list[str]]:
+        """The series' fields, and the entries that differ. Most subscribers need the same."""
+        if symbol in subscription.classes:  # it has no series to show
+            return f"55={symbol}\x01167=OPT\x01", []
+        key = (symbol, subscription.view, before, packed)
+        found = self._worded.get(key)
+        if found is None:
+            contract, updates = contract_of({tags.SYMBOL: symbol}), list[str]()
+            series = contract_text(contract, subscription.member.session.begin_string)
+            if before is not None:
+                seen, top = self._unpack(before, subscription), self._unpack(packed, subscription)
+                updates = _updates(seen, top, series)
+            found = self._worded[key] = (series, updates)
+        return found
 
     def _unpack(self, packed: bytes, subscription: Subscription) -> _Quotes:
         figures = array("q", packed).tolist()

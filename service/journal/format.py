@@ -1,9 +1,11 @@
 """What the journal stores. Records are arrays: add fields only at the end, each with a default."""
 
+import threading
 from typing import Any, Final, TypeVar, cast
 from zlib import crc32
 
 import msgspec
+import zstandard
 from msgspec import Struct
 
 from service.engine.commands import AnyCommand
@@ -14,8 +16,9 @@ from service.errors import UserError
 
 T = TypeVar("T")
 
-FORMAT: Final = 1
+FORMAT: Final = 2
 _HEADER_BYTES: Final = 5  # the format, then a CRC-32 of the rest
+_LEAST_COMPRESSED: Final = 2048  # a smaller batch is one round trip, which must not wait for that
 
 
 class JournalError(UserError):
@@ -118,8 +121,21 @@ _ENCODER: Final = msgspec.msgpack.Encoder()
 _DECODER: Final = msgspec.msgpack.Decoder(Batch)
 
 
+class _Zstandard(threading.local):
+    """A context is costly to make, and serves one thread."""
+
+    def __init__(self) -> None:
+        self.compress = zstandard.ZstdCompressor(level=-1).compress
+        self.decompress = zstandard.ZstdDecompressor().decompress
+
+
+_ZSTANDARD: Final = _Zstandard()
+
+
 def encode(batch: Batch) -> bytes:
     body = _ENCODER.encode(batch)
+    if len(body) >= _LEAST_COMPRESSED:
+        body = _ZSTANDARD.compress(body)
     return (FORMAT << 32 | crc32(body)).to_bytes(_HEADER_BYTES, "big") + body
 
 
@@ -141,8 +157,9 @@ def _decode(decoder: "msgspec.msgpack.Decoder[T]", record: bytes, where: str) ->
         raise JournalError(f"{where} is damaged: its checksum is wrong")
     check_format(record[0], where)
     try:
-        return decoder.decode(body)
-    except msgspec.DecodeError as error:
+        is_compressed = record.startswith(zstandard.FRAME_HEADER, _HEADER_BYTES)
+        return decoder.decode(_ZSTANDARD.decompress(body) if is_compressed else body)
+    except (msgspec.DecodeError, zstandard.ZstdError) as error:
         raise JournalError(f"{where} is damaged: {error}") from None
 
 

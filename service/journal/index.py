@@ -6,6 +6,7 @@ from hashlib import blake2b
 from typing import Final
 
 from service.journal.format import Batch, Segment
+from service.journal.tables import Names, Places
 
 # An order's place is the last batch that decided on it, times four, plus how it stands.
 OPEN: Final = 0
@@ -13,7 +14,6 @@ FILLED: Final = 1
 CANCELLED: Final = 2
 REJECTED: Final = 3
 
-_BUCKETS: Final = 65_536
 _LONGEST_NAME: Final = 28
 
 
@@ -23,45 +23,6 @@ def name_of(session: str, cl_ord_id: str) -> str:
     if len(name) <= _LONGEST_NAME:
         return name
     return "=" + blake2b(name.encode(), digest_size=12).hexdigest()
-
-
-class Names:
-    """The order of each ClOrdID used today.
-
-    A dict would spend 150 bytes on each, and pause to grow. Here each bucket is one string of
-    `SOH name SOH order id` entries; a name holds `=` and no SOH, so a search cannot mistake it.
-    """
-
-    def __init__(self) -> None:
-        self._buckets = [""] * _BUCKETS
-
-    def find(self, name: str) -> int:
-        """0 if it is unused."""
-        return _order_in(self._buckets[hash(name) & (_BUCKETS - 1)], f"\x01{name}\x01")
-
-    def claim(self, name: str, order_id: int) -> int:
-        """Gives the name to the order and returns 0, or returns the order that has it."""
-        at, key = hash(name) & (_BUCKETS - 1), f"\x01{name}\x01"
-        bucket = self._buckets[at]
-        earlier = _order_in(bucket, key)
-        if not earlier:
-            self._buckets[at] = f"{bucket}{key}{order_id}"
-        return earlier
-
-    def add_all(self, names: list[str], order_ids: list[int]) -> None:
-        buckets = self._buckets
-        for name, order_id in zip(names, order_ids):  # noqa: B905 - mypyc is slow with `strict`
-            at = hash(name) & (_BUCKETS - 1)
-            buckets[at] = f"{buckets[at]}\x01{name}\x01{order_id}"
-
-
-def _order_in(bucket: str, key: str) -> int:
-    start = bucket.find(key)
-    if start < 0:
-        return 0
-    start += len(key)
-    end = bucket.find("\x01", start)
-    return int(bucket[start:] if end < 0 else bucket[start:end])
 
 
 class Sent:
@@ -85,16 +46,11 @@ class Index:
         self.fill_batches = array("I")  # those that hold fills, and the first ExecID in each
         self.first_fills = array("q")
         self.amendments: dict[int, list[int]] = {}  # the batches that changed each trade
-        self._first_order_id = first_order_id
-        self._places = array("q")
-        self._earlier_places: dict[int, int] = {}  # of orders carried over from other days
+        self._places = Places(first_order_id)
 
     def place(self, order_id: int) -> int:
         """0 for an order that today's journal does not hold."""
-        at = order_id - self._first_order_id
-        if at < 0:
-            return self._earlier_places.get(order_id, 0)
-        return self._places[at] if at < len(self._places) else 0
+        return self._places.of(order_id)
 
     def batch_of_fill(self, exec_id: int) -> int:
         """The only one that could hold it, or 0."""
@@ -106,11 +62,10 @@ class Index:
         unsealed, links = self.unsealed, batch.links
         unsealed.names.extend(batch.names)
         unsealed.named_orders.extend(batch.named_orders)
-        places = unsealed.places
-        for at in range(0, len(links), 3):
-            self._set_place(links[at], links[at + 1])
-            places.append(links[at])
-            places.append(links[at + 1])
+        places = links.copy()
+        del places[2::3]
+        self._places.set_all(places)
+        unsealed.places.extend(places)
         if batch.first_fill:
             self._note_fills(batch.first_fill, number)
             unsealed.fills += (batch.first_fill, number)
@@ -139,9 +94,7 @@ class Index:
     def load(self, number: int, segment: Segment) -> None:
         self.segments.append(number)
         self.names.add_all(segment.names, segment.named_orders)
-        places = segment.places
-        for at in range(0, len(places), 2):
-            self._set_place(places[at], places[at + 1])
+        self._places.set_all(segment.places)
         for session, first, batch in segment.sent:
             self._note_sent(session, first, batch)
         for at in range(0, len(segment.fills), 2):
@@ -152,15 +105,6 @@ class Index:
     def _note_fills(self, first_fill: int, batch: int) -> None:
         self.first_fills.append(first_fill)
         self.fill_batches.append(batch)
-
-    def _set_place(self, order_id: int, place: int) -> None:
-        at = order_id - self._first_order_id
-        if at < 0:
-            self._earlier_places[order_id] = place
-            return
-        while at >= len(self._places):
-            self._places.frombytes(bytes(8192))
-        self._places[at] = place
 
     def _note_sent(self, session: str, first: int, batch: int) -> None:
         if first == 0:

@@ -1,6 +1,8 @@
 """One market's order session: children go out, and its reports become AwayReport commands."""
 
 from collections.abc import Callable
+from functools import lru_cache
+from typing import Final
 
 import structlog
 
@@ -16,14 +18,16 @@ from service.engine.state.order import Order
 from service.markets.corrections import is_correction, read_correction
 from service.markets.reports import read_report
 from service.sequencer import Sequencer
-from service.wire.memo import memo_fields
-from service.wire.symbology import contract_text, price_text
+from service.wire.memo import MAX_MEMOS, memo_fields, memo_text
+from service.wire.symbology import MAX_CACHED, contract_text, price_text
 
 log = structlog.get_logger()
 
 # BusinessRejectReason (380)
 _UNKNOWN_ID = "1"
 _UNSUPPORTED_TYPE = "3"
+
+_series: Final[dict[str, str]] = {}  # as a child names each
 
 
 class ChildOrders:
@@ -33,8 +37,7 @@ class ChildOrders:
         self._on_change = on_change
 
     def send(self, session: Session, order: Order, child: Child, now_us: int) -> None:
-        open_close = memo_fields(order.terms.memo).get(tags.OPEN_CLOSE)
-        position = f"77={open_close}\x01" if open_close else ""
+        position = _position(order.terms.memo)
         body = (
             f"11={self._prefix}{child.child_id}\x0121=1\x0118=f\x01{_instrument(order)}"
             f"60={timestamp(now_us)}\x0138={child.quantity}\x0140=2\x01"
@@ -125,5 +128,15 @@ class ChildOrders:
         return rest.partition("\x01")[0]
 
 
+@lru_cache(MAX_MEMOS)
+def _position(memo: str) -> str:
+    return memo_text(memo_fields(memo), (tags.OPEN_CLOSE,))
+
+
 def _instrument(order: Order) -> str:
-    return f"{contract_text(order.series.contract, FIX42)}54={1 if order.side == BUY else 2}\x01"
+    series = _series.get(order.series.symbol)
+    if series is None:
+        if len(_series) >= MAX_CACHED:
+            _series.clear()
+        series = _series[order.series.symbol] = contract_text(order.series.contract, FIX42)
+    return f"{series}54={1 if order.side == BUY else 2}\x01"

@@ -72,6 +72,9 @@ def _cum_notional(report: Message, cum: int | None, child: Child | None) -> int 
     """From AvgPx or, with none, from a last fill that is all that we have missed."""
     if not cum or child is None:
         return None
+    cents = cents_of(report.get(tags.AVG_PX))
+    if cents and 0 < cents * cum < 10**17:  # the usual case, and quick
+        return cents * cum
     average = parse_scaled(report.get(tags.AVG_PX), 30)
     if average and 0 < average * cum < 10**45:
         return (average * cum + 10**28 // 2) // 10**28

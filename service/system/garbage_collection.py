@@ -9,13 +9,13 @@ import asyncio
 import gc
 from typing import Final
 
-YOUNG_OBJECTS: Final = 2000
+YOUNG_OBJECTS: Final = 30_000  # more than a turn makes, as nearly all of those end with it
 EVERY_S: Final = 0.05
 MOST_OLD_OBJECTS: Final = 10_000
 
 
 async def keep() -> None:
-    gc.set_threshold(YOUNG_OBJECTS, 4, 2**30)
+    gc.set_threshold(YOUNG_OBJECTS, 1, 2**30)
     while True:
         await asyncio.sleep(EVERY_S)
         gc.collect(1)  # counting the old costs as much again, so it is done half as often

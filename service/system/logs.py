@@ -19,6 +19,8 @@ from service.system.log_queue import LogQueue
 MAX_LINE_BYTES = 16_000  # Docker splits a line at 16 KiB
 
 _SECRET_KEYS = frozenset({"password", "token"})
+_STAMPER = structlog.processors.TimeStamper(fmt="iso", utc=True)
+_FROM_INFO = [structlog.make_filtering_bound_logger(each) for each in (logging.DEBUG, logging.INFO)]
 _log_queues: list[LogQueue] = []
 
 
@@ -27,7 +29,7 @@ def configure(config: LogConfig) -> None:
     processors: list[Processor] = [
         _hide_secrets,
         structlog.processors.add_log_level,
-        structlog.processors.TimeStamper(fmt="iso", utc=True),
+        _STAMPER,
         structlog.processors.format_exc_info,
     ]
     if config.format == "text" or (config.format == "auto" and on_terminal):
@@ -38,7 +40,7 @@ def configure(config: LogConfig) -> None:
         )
         processors += [_escape_controls, partial(_within_limit, partial(_as_text, renderer))]
     else:
-        processors.append(partial(_within_limit, _as_json))
+        processors.append(_render_json)
     structlog.configure(
         processors=processors,
         wrapper_class=structlog.make_filtering_bound_logger(getattr(logging, config.level.upper())),
@@ -68,6 +70,21 @@ def in_background() -> Iterator[None]:
 def dropped_lines() -> int:
     """How many lines the reader of standard error has missed."""
     return sum(log_queue.dropped for log_queue in _log_queues)
+
+
+def ending_of_json_info() -> str:
+    """How a line at the level info would end now. Empty unless it would be written, as JSON."""
+    settings = structlog.get_config()
+    if (
+        settings["processors"][-1] is not _render_json
+        or settings["wrapper_class"] not in _FROM_INFO
+    ):
+        return ""
+    return f'"level":"info","timestamp":"{_STAMPER(None, "info", {})["timestamp"]}"}}'
+
+
+def write(lines: str) -> None:
+    _STANDARD_ERROR.write(lines)
 
 
 def printable(text: str) -> str:
@@ -143,6 +160,10 @@ def _escape_controls(logger: WrappedLogger, level: str, event: EventDict) -> Eve
 
 def _as_text(renderer: structlog.dev.ConsoleRenderer, event: EventDict) -> str:
     return renderer(None, "", dict(event))  # a copy, because it empties what it is given
+
+
+def _render_json(logger: WrappedLogger, level: str, event: EventDict) -> str:
+    return _within_limit(_as_json, logger, level, event)
 
 
 def _as_json(event: EventDict) -> str:

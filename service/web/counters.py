@@ -79,30 +79,30 @@ class Counters:
             self.latency.observe(now_us() - began_us)
 
     def _count_rare(self, event: events.AnyEvent, time_us: int) -> None:
-        if isinstance(event, events.Rejected):
+        if type(event) is events.Rejected:
             self.rejects[event.code] = self.rejects.get(event.code, 0) + 1
-        elif isinstance(event, events.ComplexFilled):
+        elif type(event) is events.ComplexFilled:
             self.fills += 1
-        elif isinstance(event, events.FlashStarted):
+        elif type(event) is events.FlashStarted:
             self.flashes += 1
-        elif isinstance(event, events.RangeReviewed):
+        elif type(event) is events.RangeReviewed:
             self.reviews[event.outcome] = self.reviews.get(event.outcome, 0) + 1
-        elif isinstance(event, events.Routed):
+        elif type(event) is events.Routed:
             market = self._market(event.market)
             market.children += 1
             market.routed += event.quantity
             self._routed_at_us[event.child_id] = time_us
-        elif isinstance(event, events.ChildEnded):
+        elif type(event) is events.ChildEnded:
             market = self._market(event.market)
             market.returned += event.returned
             routed_at_us = self._routed_at_us.pop(event.child_id, 0)
             if routed_at_us:
                 market.latency.observe(time_us - routed_at_us)
-        elif isinstance(event, events.StrayFill):
+        elif type(event) is events.StrayFill:
             self.stray_fills += 1
-        elif isinstance(event, events.FillCorrected) and event.market:
+        elif type(event) is events.FillCorrected and event.market:
             self.corrections["corrected" if event.quantity else "busted"] += 1
-        elif isinstance(event, events.CorrectionRefused):
+        elif type(event) is events.CorrectionRefused:
             self.corrections["refused"] += 1
 
     def _market(self, name: str) -> MarketCounters:

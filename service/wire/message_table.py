@@ -24,6 +24,7 @@ may start a group's entries. `others` is the verdict on every field that no bloc
 import re
 from typing import Any, Final
 
+from fix.codec import TagSet
 from fix.message import Message
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
@@ -81,7 +82,7 @@ class MessageTable:
         self.name = name
         self.fields = fields
         self._checked = {tag: field for tag, field in fields.items() if field.is_checked}
-        self._watched = frozenset(self._checked)
+        self._watched = TagSet(tuple(self._checked))
         self._required = [(tag, field) for tag, field in fields.items() if field.required]
 
     def missing(self, message: Message) -> Field | None:
@@ -104,7 +105,7 @@ class MessageTable:
                         self.check(entry, venue)
 
     def check_own(self, message: Message, venue: list[str]) -> None:
-        if not self._watched.isdisjoint(message.fields):
+        if self._watched.meets(message.fields):
             for tag, value in message.fields.items():
                 field = self._checked.get(tag)
                 if field is not None:

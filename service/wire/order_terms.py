@@ -3,6 +3,7 @@
 from typing import Final
 
 from fix import tags
+from fix.codec import TagSet
 from fix.message import Message
 from service.engine.commands import Leg, NewOrder, Reserve
 from service.engine.model import codes
@@ -29,11 +30,11 @@ INSTRUCTIONS: Final = {
     "6": codes.ADD_LIQUIDITY,
     "1": codes.REPRICE,
 }
-_RARE_TAGS: Final = frozenset(
-    {tags.EXEC_INST, tags.AUCTION_INST, tags.ROUTING_INST, tags.PRICE_PROTECTION_SCOPE}
-    | {tags.RULE_80A, tags.ORDER_CAPACITY, tags.STOP_PX, tags.MAX_FLOOR, tags.DISPLAY_WHEN}
-    | {tags.DISPLAY_RANGE, tags.EXECUTING_PARTICIPANT_ID, tags.SPECIAL_ORD_TYPE, tags.EXPOSURE_FLAG}
-)
+_RARE_TAGS: Final = TagSet((
+    tags.EXEC_INST, tags.AUCTION_INST, tags.ROUTING_INST, tags.PRICE_PROTECTION_SCOPE,
+    tags.RULE_80A, tags.ORDER_CAPACITY, tags.STOP_PX, tags.MAX_FLOOR, tags.DISPLAY_WHEN,
+    tags.DISPLAY_RANGE, tags.EXECUTING_PARTICIPANT_ID, tags.SPECIAL_ORD_TYPE, tags.EXPOSURE_FLAG,
+))  # fmt: skip
 
 
 class Sender:
@@ -81,7 +82,7 @@ def read_terms(
     if len(message.reply_route) > MAX_ROUTE_BYTES:
         raise RefusedError(codes.INVALID, f"the routing tags exceed {MAX_ROUTE_BYTES} bytes")
     stop_price, preferred, reserve, auction = 0, "", None, None
-    if _RARE_TAGS.isdisjoint(fields) and fields[tags.ORD_TYPE] in "12":
+    if not _RARE_TAGS.meets(fields) and fields[tags.ORD_TYPE] in "12":
         stated, instructions = fields.get(tags.CUSTOMER_OR_FIRM), 0
         capacity = sender.capacity if stated is None else int(stated)
     else:

@@ -37,6 +37,7 @@ class Trades:
                     bought[leg.symbol] += terms.side * leg.side * part.quantity
                 if not any(bought.values()) or fill.role == "house":
                     self.parties[parties[0].exec_id], parties = parties, []
+                    bought.clear()
         assert not parties, f"these fills have no other side: {parties}"
 
     def _some_trade(self):

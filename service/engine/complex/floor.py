@@ -31,6 +31,9 @@ class StrategyFloor(Floor):
         return self._with_book(side, strategy.net(prices) if all(prices) else None)
 
     def nearest_legal(self, price: int, worst: int, other: Order | None) -> int | None:
+        is_held = other is not None and other.resting and other.has(codes.LEGS_INSIDE_AWAY)
+        if is_held and self._strategy.awaits:  # its legs' away prices are not yet known
+            return None
         prices = self._leg_prices(price, worst, other)
         return None if prices is None else self._strategy.net(prices)
 

@@ -1,5 +1,6 @@
 """What is to happen at a later time. The engine has no clock: a Tick command fires these."""
 
+from collections import deque
 from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Final
@@ -11,7 +12,8 @@ class Timers:
     def __init__(self) -> None:
         self.next_due_us = NEVER
         self.stopped_at_us = 0  # a scenario stops the clock: delays then count from this reading
-        self._heap: list[tuple[int, int, str]] = []
+        self._heap: list[int] = []  # of times, each of which a burst of orders may share
+        self._names: dict[int, deque[str]] = {}  # by time, in the order in which they were set
         self._actions: dict[str, Callable[[], None]] = {}
         self._count = 0
 
@@ -24,18 +26,24 @@ class Timers:
         due_us = (self.stopped_at_us or now_us) + delay_us
         self._count += 1
         self._actions[name] = action
-        heappush(self._heap, (due_us, self._count, name))
-        self.next_due_us = self._heap[0][0]
+        names = self._names.get(due_us)
+        if names is None:
+            names = self._names[due_us] = deque()
+            heappush(self._heap, due_us)
+        names.append(name)
+        self.next_due_us = self._heap[0]
 
     def cancel(self, name: str) -> None:
         self._actions.pop(name, None)
         heap = self._heap
-        while heap and heap[0][2] not in self._actions:
-            heappop(heap)
-        self.next_due_us = heap[0][0] if heap else NEVER
+        while heap and (names := self._names[heap[0]])[0] not in self._actions:
+            names.popleft()
+            if not names:
+                del self._names[heappop(heap)]
+        self.next_due_us = heap[0] if heap else NEVER
 
     def fire_next(self) -> None:
-        name = self._heap[0][2]
+        name = self._names[self._heap[0]][0]
         action = self._actions[name]
         self.cancel(name)
         action()

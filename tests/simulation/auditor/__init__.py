@@ -27,7 +27,7 @@ from tests.simulation.auditor.invariants import Watch
 from tests.simulation.auditor.ledger import Ledger
 from tests.simulation.auditor.tape import Tape, require
 
-STEP = 500  # events, after which 12.10 lets the rest wait
+STEP = 250  # events, after which 12.10 lets the rest wait
 WAITING = (reopening, locks, complex_opening, complex_orders, flash, auctions)
 WORK = (opening, stops)
 

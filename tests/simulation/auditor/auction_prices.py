@@ -4,7 +4,7 @@ import math
 
 from tests.simulation.auditor import strategies
 from tests.simulation.auditor.auction_shares import Offer
-from tests.simulation.auditor.ledger import ISO
+from tests.simulation.auditor.ledger import ISO, LEGS_INSIDE_AWAY
 from tests.simulation.auditor.strategies import Depth, most
 
 WITH, AGAINST = 1, -1  # the agency order's own side of the book, and the other
@@ -60,13 +60,15 @@ def offers(ledger, auction):
     found, depth = [], Depth(ledger)
     for each in responses + resting(ledger, order, AGAINST):
         cost = max(-most(each), lowest)
-        if cost > highest:
+        waits = each.resting and each.legs and strategies.strategy_of(each) in ledger.waiting
+        if cost > highest or (waits and each.has(LEGS_INSIDE_AWAY)):
             continue
         ledger.saw("offer raised in an auction", cost > -most(each))
         net = strategies.nearest_net(depth, order, each, cost) if order.legs else cost
         ledger.saw("offer moved for its leg prices", net != cost)
         if net is not None and net <= highest:
-            size, shown = min(each.here, auction.size), each.here - each.hidden
-            ledger.saw("offer capped at an auction's size", size < each.here)
+            here = each.resting or each.loose  # not what is back from a market, and off the book
+            size, shown = min(here, auction.size), here - each.hidden
+            ledger.saw("offer capped at an auction's size", size < here)
             found.append(Offer(each, net, min(size, shown), max(0, size - shown)))
     return found
