@@ -6,11 +6,9 @@ until it is their turn, and each step waits until every session has read all tha
 
 import asyncio
 import re
-import tempfile
 import time
 from collections import defaultdict, deque
-from contextlib import AsyncExitStack, suppress
-from pathlib import Path
+from contextlib import AsyncExitStack
 
 from fix import tags
 from fix.client import DisconnectedError
@@ -21,8 +19,6 @@ from service.client.ticket import CAPACITIES
 from service.engine import commands, events
 from service.engine.model.codes import RefusedError
 from service.journal import format
-from service.journal.recovery import recover
-from service.journal.sqlite import SqliteLog
 from service.quote_files.quote import Top
 from service.runtime.venue import Venue
 from service.scenario import operator, own
@@ -32,12 +28,12 @@ from service.scenario.members import Member
 from service.scenario.outcome import Difference, Recording
 from service.scenario.schema import Step
 from service.scenario.settings import QUIET_HEARTBEAT_S, WATCHER
+from service.scenario.temporary import temporary_venue
 from service.simulator.market import Behaviour
 from service.simulator.responders import Armed
 from service.testing.controls import VenueControls
 
 MAX_RUN_S = 120  # not counting the waits for the user's own client
-MAX_STOP_S = 5
 MAX_AT_ONCE = 8
 MAX_EARLY_REQUESTS = 10_000  # from the user's client, ahead of their steps
 
@@ -52,12 +48,8 @@ async def run(script: Script, invitation: own.Invitation | None = None) -> Recor
     recording, began = Recording(script), time.monotonic()
     waits_s = sum(invitation.wait_s for step in script.steps if step.own and invitation)
     async with AsyncExitStack() as stack:
-        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="atrx-scenario-"))
-        log = SqliteLog(Path(folder), False)
-        stack.callback(log.close)
-        venue = Venue(script.config, log, recover(log))
+        venue = await stack.enter_async_context(temporary_venue(script.config))
         venue.keeps_hours = False
-        stack.push_async_callback(_stop, venue)
         try:
             async with asyncio.timeout(MAX_RUN_S + waits_s):
                 await venue.start()
@@ -70,13 +62,6 @@ async def run(script: Script, invitation: own.Invitation | None = None) -> Recor
             recording.fault = venue.lifecycle.why_not_serving() or str(error)
     recording.seconds = time.monotonic() - began
     return recording
-
-
-async def _stop(venue: Venue) -> None:
-    """The outcome is known by now, so a Logout that is never answered is not worth a wait."""
-    with suppress(TimeoutError):
-        async with asyncio.timeout(MAX_STOP_S):
-            await venue.stop()
 
 
 class _Run:

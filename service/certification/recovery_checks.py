@@ -1,0 +1,154 @@
+"""Gaps, resends and a lost connection."""
+
+from fix import compose, tags
+from fix.values import parse_count
+from service.certification import steps
+from service.certification.check import FailedError, check
+from service.certification.desk import Desk
+from service.certification.orders import Order
+from service.certification.steps import SELL_FILLED, Step, buy
+from service.certification.wire import Entry
+from service.gateway.faults import Fault
+
+_GRACE_S = 1.0  # an engine may answer a TestRequest out of turn, and only then ask for the gap
+_SKIPPED = 3
+
+
+@check(
+    "gap",
+    "A gap in the exchange's numbers",
+    "The client asks for every missing number, and carries on after the gap fill.",
+    steps.wait(f"The exchange skips {_SKIPPED} sequence numbers."),
+)
+async def gap(desk: Desk, step: Step) -> str:
+    since, first = desk.ask(step), desk.session.next_out
+    desk.session.skip(_SKIPPED)
+    await _await_recovery(desk, since, range(first, first + _SKIPPED))
+    return f"The client asked for {first} to {first + _SKIPPED - 1}, and carried on."
+
+
+@check(
+    "lost-report",
+    "A lost report",
+    "The client asks for a fill that never arrived, and counts it when it is resent.",
+    buy(21, 50),
+    SELL_FILLED,
+)
+async def lost_report(desk: Desk, new: Step, follow_up: Step) -> str:
+    order = await Order.ask_for(desk, new)
+    await order.fill(3)
+    await desk.settle()
+    since, lost = desk.log.end, desk.session.next_out
+    desk.member.faults.set(Fault("lose"))
+    await order.fill(7)
+    desk.member.faults.set(Fault())
+    await _await_recovery(desk, since, range(lost, lost + 1))
+    mistakes = {3: "The resent fill, which has PossDupFlag (43), was not counted."}
+    return await order.follow_up(follow_up, 3 + 7, mistakes)
+
+
+async def _await_recovery(desk: Desk, since: int, numbers: range) -> None:
+    """The client may ask in parts, or in a new Logon."""
+    missing, answer_s = set(numbers), desk.settings.answer_s
+    answers, seconds, read = desk.send_test(), answer_s, since
+    await desk.venue.sequencer.committed()
+    desk.cite(*desk.log.since(since, lambda each: each.is_out("1"))[:1])
+
+    def matters(entry: Entry) -> bool:
+        return entry.is_in("2", "A") or answers(entry) or entry.is_disconnection
+
+    for _ in range(20):
+        if not missing or not (entry := await desk.first(read, matters, seconds)):
+            break
+        read = entry.index + 1
+        desk.cite(entry)
+        seconds = min(_GRACE_S, answer_s) if answers(entry) else answer_s
+        if entry.is_disconnection:
+            await desk.be_logged_on()
+        elif entry.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
+            raise FailedError("The client reset the numbers, which gives up the missing messages.")
+        begin = parse_count(
+            entry.get(tags.BEGIN_SEQ_NO) or entry.get(tags.NEXT_EXPECTED_MSG_SEQ_NUM)
+        )
+        end = parse_count(entry.get(tags.END_SEQ_NO))
+        if begin > 0:
+            missing = {each for each in missing if each < begin or 0 < end < each}
+    if missing:
+        listed = ", ".join(map(str, sorted(missing)))
+        raise FailedError(f"The client sent no ResendRequest for MsgSeqNum {listed}.")
+    await desk.venue.sequencer.committed()
+    desk.cite(*desk.log.since(since, lambda each: each.is_out("4"))[:1])
+    await desk.settle()
+
+
+@check(
+    "resend",
+    "The exchange asks for a resend",
+    "The client repeats its order under the old number with PossDupFlag (43), or sends a gap fill."
+    " It does not send the order as a new one.",
+    buy(22, 50),
+    steps.wait("The exchange asks for that order again."),
+)
+async def resend(desk: Desk, new: Step, waiting: Step) -> str:
+    order = await Order.ask_for(desk, new)
+    await desk.settle()
+    logon = desk.logon
+    was_reset = logon.index > order.request.index and logon.seq == 1
+    begin = 1 if was_reset else order.request.seq
+    missing, since = set(range(begin, desk.session.next_in)[:1000]), desk.ask(waiting)
+    desk.send("2", compose.resend_request(begin))
+    await desk.venue.sequencer.committed()
+    desk.cite(*desk.log.since(since, lambda each: each.is_out("2")))
+    how = "a gap fill"
+
+    def repeats(entry: Entry) -> bool:
+        return entry.is_in("4") or (entry.is_in(entry.type) and entry.is_poss_dup)
+
+    while missing and (entry := await desk.first(since, repeats, desk.settings.answer_s)):
+        since = entry.index + 1
+        desk.cite(entry)
+        if entry.type != "4":
+            if tags.ORIG_SENDING_TIME not in entry.fields:
+                raise FailedError("The repeated message has no OrigSendingTime (122).")
+            if entry.seq not in missing and entry.seq >= begin + 1 and entry.index in desk.repeats:
+                raise FailedError("The order was repeated under a new MsgSeqNum (34).")
+            missing.discard(entry.seq)
+            how = "the order and PossDupFlag (43)" if entry.type == "D" else how
+        elif entry.get(tags.GAP_FILL_FLAG) == "Y":
+            following = parse_count(entry.get(tags.NEW_SEQ_NO))
+            missing = {each for each in missing if not entry.seq <= each < following}
+        else:
+            raise FailedError("The SequenceReset has no GapFillFlag (123), which a resend needs.")
+    if missing:
+        raise FailedError(f"The client neither resent nor gap-filled MsgSeqNum {min(missing)}.")
+    return f"The client answered with {how}, and sent no new order."
+
+
+@check(
+    "drop",
+    "A dropped connection",
+    "The client logs on again, learns of a fill made while it was away, and does not send its"
+    " order again as a new one.",
+    buy(23, 50),
+    Step(
+        "logon", "The exchange has cut the line. Log on again, if your client does not by itself."
+    ),
+    SELL_FILLED,
+)
+async def drop(desk: Desk, new: Step, logon: Step, follow_up: Step) -> str:
+    order = await Order.ask_for(desk, new)
+    await order.fill(5)
+    await desk.settle()
+    since, wire = desk.log.end, desk.venue.sequencer.reactor.wire_of(desk.session)
+    if wire is not None:
+        wire.drop("cut by the certification desk")
+    await order.fill(9)  # in the same turn, before even the quickest client is back
+    await desk.first(since, lambda each: each.is_disconnection, desk.settings.answer_s)
+    desk.ask(logon)
+    await desk.await_logon(since, desk.settings.wait_s)
+    await desk.settle()
+    desk.cite(*desk.log.since(since, lambda e: e.is_disconnection or e.is_in("A", "2", "H")))
+    hint = "The fill that was made while the client was away is missing."
+    if desk.logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
+        hint += " ResetSeqNumFlag (141) gave up its resend."
+    return await order.follow_up(follow_up, 5 + 9, {5: hint})
