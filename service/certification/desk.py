@@ -48,6 +48,7 @@ class Desk:
         self.answers_tests = True
         self.is_gone = False  # it was asked to log on, and did not
         self.is_judging = False
+        self.awaits_request = False
         self._tell = tell
         self._names: set[tuple[str, str]] = set()
         self._breach = ""
@@ -83,7 +84,7 @@ class Desk:
             self.cite(*evidence)
 
     def stop_judging(self) -> None:
-        self.is_judging, self._breach = False, ""
+        self.is_judging, self.awaits_request, self._breach = False, False, ""
         self.watchers.clear()
         self.member.faults.set(Fault())
 
@@ -209,12 +210,15 @@ class Desk:
         self.cite(*log.since(0, lambda each: each.is_out("2"))[-1:], entry)
         raise FailedError(f"The client skipped MsgSeqNum {session.next_in}, and did not resend it.")
 
-    async def drop(self) -> Entry | None:
-        since = self.log.end
-        if not self.session.connected:
-            return None
-        await self.controls.drop(self.settings.sender)
-        return await self.first(since, lambda each: each.is_disconnection, self.settings.answer_s)
+    def cut_line(self) -> None:
+        if (wire := self.venue.sequencer.reactor.wire_of(self.session)) is not None:
+            wire.drop("cut by the certification desk")
+
+    async def hear_out(self) -> None:
+        """It may yet reject our last report, or send its order again. It is also free to go."""
+        if self.session.logged_on:
+            await (self.ping() if self.answers_tests else self.until(lambda: None, _DEAF_PAUSE_S))
+        await self.until(lambda: True, 0)
 
     async def mend(self) -> None:
         """Before a check, so that it does not pay for an earlier one."""
@@ -224,7 +228,7 @@ class Desk:
             if self.is_gone:
                 raise
             self.note(str(error))
-            await self.drop()
+            self.cut_line()
             await self.await_logon(self.ask(steps.LOG_ON_AFRESH), self.settings.wait_s)
             await self.settle()
 
@@ -273,10 +277,11 @@ class Desk:
             self.breach(text, *self._referred_to(entry), entry)
         elif entry.is_out("3", "j"):
             text = f"The exchange rejected message {number}: {entry.why}."
-            if entry.get(tags.REF_MSG_TYPE) in REQUESTS or entry.type == "j":
-                self.note(text)  # a step may be tried again
-            else:
+            is_of_request = entry.get(tags.REF_MSG_TYPE) in REQUESTS
+            if entry.type == "3" and not is_of_request:
                 self.breach(text, *self._referred_to(entry), entry)
+            elif not (is_of_request and self.awaits_request):  # else the step says so
+                self.note(text)
         elif entry.is_out("5") and entry.get(tags.TEXT) not in ("", LOGOUT_TEXT):
             cause_of_it = self.log.last(lambda each: each.way == IN)
             self.breach(f"The exchange logged the client out: {entry.why}.", cause_of_it, entry)

@@ -13,6 +13,7 @@ from service.gateway.faults import Fault
 from service.journal import trades
 from service.runtime.busts import command_for
 
+_CXL_REJ_RESPONSE_TO = 434  # 1 for a cancel
 _ROUTING_S = 10  # a Flash, and a round trip to the simulated markets
 
 
@@ -89,15 +90,18 @@ async def refused_replace(desk: Desk, new: Step, refused: Step, cancelling: Step
 
 
 async def _cancel_after_refusal(desk: Desk, new: Step, refused: Step, cancelling: Step) -> str:
-    def refuse_once(entry: Entry) -> None:
-        if is_staged_refusal(entry):
+    def allow_retry(entry: Entry) -> None:
+        """At once, because a client may cancel again without being asked."""
+        if is_staged_refusal(entry) and entry.get(_CXL_REJ_RESPONSE_TO) == "1":
             desk.member.faults.set(Fault())
 
     desk.member.faults.set(Fault("reject_cancel"))
-    desk.watchers.append(refuse_once)
+    if refused.action == "cancel":
+        desk.watchers.append(allow_retry)
     order = await Order.ask_for(desk, new)
     if not is_staged_refusal(await order.amend(refused)):
-        raise NotReachedError("The one refusal went to an earlier, wrong request.")
+        raise NotReachedError("The exchange accepted the request that it was to refuse.")
+    desk.member.faults.set(Fault())
     await desk.settle()
     await order.amend(cancelling)
     return f"After the refusal, the cancel still named the order as {order.cl_ord_id}."

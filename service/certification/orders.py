@@ -145,6 +145,7 @@ async def _await_request(desk: Desk, step: Step, since: int, judge: Judge) -> tu
     def is_request(entry: Entry) -> bool:
         return entry.is_in(*REQUESTS) and entry.index not in desk.repeats
 
+    desk.awaits_request = True
     while request := await desk.first(since, is_request, deadline - time.monotonic()):
         since = request.index + 1
         desk.cite(request)
@@ -164,6 +165,7 @@ async def _await_request(desk: Desk, step: Step, since: int, judge: Judge) -> tu
         if is_refused and not is_staged_refusal(answer):
             found.append(f"the exchange refused it: {answer.why}")
         if not found:
+            desk.awaits_request, desk.overdue = False, None
             return request, answer
         tries += 1
         mistake = f"The {request.name} is not what was asked for: {'; '.join(found)}."

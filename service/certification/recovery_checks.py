@@ -12,6 +12,8 @@ from service.gateway.faults import Fault
 
 _GRACE_S = 1.0  # an engine may answer a TestRequest out of turn, and only then ask for the gap
 _SKIPPED = 3
+_MOST_TURNS = 20  # of the client, to ask for one gap
+_MOST_AWAITED = 1000  # of the numbers that we ask for: a client may have jumped far ahead
 
 
 @check(
@@ -38,6 +40,7 @@ async def lost_report(desk: Desk, new: Step, follow_up: Step) -> str:
     order = await Order.ask_for(desk, new)
     await order.fill(3)
     await desk.settle()
+    desk.cite(*order.reports())
     since, lost = desk.log.end, desk.session.next_out
     desk.member.faults.set(Fault("lose"))
     await order.fill(7)
@@ -57,7 +60,7 @@ async def _await_recovery(desk: Desk, since: int, numbers: range) -> None:
     def matters(entry: Entry) -> bool:
         return entry.is_in("2", "A") or answers(entry) or entry.is_disconnection
 
-    for _ in range(20):
+    for _ in range(_MOST_TURNS):
         if not missing or not (entry := await desk.first(read, matters, seconds)):
             break
         read = entry.index + 1
@@ -95,7 +98,8 @@ async def resend(desk: Desk, new: Step, waiting: Step) -> str:
     logon = desk.logon
     was_reset = logon.index > order.request.index and logon.seq == 1
     begin = 1 if was_reset else order.request.seq
-    missing, since = set(range(begin, desk.session.next_in)[:1000]), desk.ask(waiting)
+    end, since = desk.session.next_in, desk.ask(waiting)
+    missing = set(range(begin, end)[:_MOST_AWAITED])
     desk.send("2", compose.resend_request(begin))
     await desk.venue.sequencer.committed()
     desk.cite(*desk.log.since(since, lambda each: each.is_out("2")))
@@ -110,7 +114,7 @@ async def resend(desk: Desk, new: Step, waiting: Step) -> str:
         if entry.type != "4":
             if tags.ORIG_SENDING_TIME not in entry.fields:
                 raise FailedError("The repeated message has no OrigSendingTime (122).")
-            if entry.seq not in missing and entry.seq >= begin + 1 and entry.index in desk.repeats:
+            if entry.type == "D" and entry.seq >= end:
                 raise FailedError("The order was repeated under a new MsgSeqNum (34).")
             missing.discard(entry.seq)
             how = "the order and PossDupFlag (43)" if entry.type == "D" else how
@@ -139,9 +143,8 @@ async def drop(desk: Desk, new: Step, logon: Step, follow_up: Step) -> str:
     order = await Order.ask_for(desk, new)
     await order.fill(5)
     await desk.settle()
-    since, wire = desk.log.end, desk.venue.sequencer.reactor.wire_of(desk.session)
-    if wire is not None:
-        wire.drop("cut by the certification desk")
+    since = desk.log.end
+    desk.cut_line()
     await order.fill(9)  # in the same turn, before even the quickest client is back
     await desk.first(since, lambda each: each.is_disconnection, desk.settings.answer_s)
     desk.ask(logon)

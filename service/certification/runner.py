@@ -106,9 +106,7 @@ class _Run:
         desk = self._desk
         desk.is_judging = True
         reason = await check.play(desk, *check.steps)
-        if any(step.is_request for step in check.steps):
-            await desk.settle()  # it may yet reject our last report, or send its order again
-        await desk.until(lambda: True, 0)
+        await desk.hear_out()
         return reason
 
     def _conclude(self, verdict: Verdict, reason: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from typer import style
 
-from service.certification.check import Verdict
+from service.certification.check import UNSEEN, Verdict
 from service.wire.dialects import STANDARD
 
 _COLOURS = {Verdict.PASSED: "green", Verdict.FAILED: "red"}
@@ -29,7 +29,8 @@ def lines_of(event: dict[str, Any]) -> list[str]:
         case "end":
             outcome = "Passed" if event["passed"] else "Not passed"
             colour = "green" if event["passed"] else "red"
-            return ["", style(f"{outcome}: {event['text']}.", colour, bold=True)]
+            caveat = ["", *_dim(_wrapped(UNSEEN, ""))] if event["passed"] else []
+            return [*caveat, "", style(f"{outcome}: {event['text']}.", colour, bold=True)]
         case _:
             return _wrapped(event["text"], "  ! " if event["event"] == "wrong" else "  - ")
 
@@ -48,6 +49,7 @@ def _connect(event: dict[str, Any]) -> list[str]:
         "Password": password if event["needs_password"] else "none is needed",
         "Sequence numbers": "both sides start from 1",
         "Every order": f"a Day limit order in {event['series']}",
+        "After each check": "the exchange cancels what is still open",
         "Time for each step": f"{event['wait_s']:g} s",
     }
     return [

@@ -19,6 +19,7 @@ MAX_ENTRIES = 100_000
 MAX_SHOWN = 2000  # characters of one message or sentence
 _LEAST_MASKED = 4  # a shorter password is masked under its own tags only, or it would be everywhere
 _ARROWS = {IN: "->", OUT: "<-", NOTE: "--"}
+_WHO = (8, 49, 56, 52)  # what a failed logon may have wrong
 _TELLING = (43, 97, 7, 16, 36, 123, 108, 141, 789, 112, 45, 11, 41, 17, 19, 150, 39, 54, 38, 44, 32,
             31, 30, 14, 151, 58)  # fmt: skip
 
@@ -131,7 +132,8 @@ class WireLog:
         when = f"{datetime.fromtimestamp(entry.time_us / 1e6, UTC):%H:%M:%S.%f}"[:-3]
         if entry.way == NOTE:
             return Shown(entry.index, when, NOTE, self.clean(entry.text), "")
-        telling = [f"{tag}={entry.fields[tag]}" for tag in _TELLING if tag in entry.fields]
+        wanted = _TELLING if entry.is_in_session else (*_WHO, *_TELLING)
+        telling = [f"{tag}={entry.fields[tag]}" for tag in wanted if tag in entry.fields]
         summary = entry.problem or " ".join([f"#{entry.seq} {entry.name}", *telling])
         raw = entry.text.replace(SOH, "|")
         return Shown(entry.index, when, entry.way, self.clean(summary), self.clean(raw))

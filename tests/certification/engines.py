@@ -21,6 +21,7 @@ class SmallEngine:
         self._logon = logon or {}
         self._writer = None
         self._tasks = []
+        self._greeted = asyncio.Event()
         self._reset()
 
     def open(self, where):
@@ -35,6 +36,13 @@ class SmallEngine:
             self._writer.close()
         else:
             self.send({35: "5"})
+
+    async def reconnect(self):
+        self.log_out()
+        await self._tasks[-1]
+        self._greeted.clear()
+        self.log_on(False)
+        await self._greeted.wait()
 
     def send(self, fields):
         self._sent[self._next_out] = fields
@@ -93,6 +101,7 @@ class SmallEngine:
             writer.close()
 
     async def _keep_alive(self):
+        beats = "sends no Heartbeats" not in self.habits
         while self.heartbeat_s:
             await asyncio.sleep(self.heartbeat_s / 10)
             quiet = (time.monotonic() - self._heard) / self.heartbeat_s
@@ -101,15 +110,12 @@ class SmallEngine:
             elif quiet > 1.2 and not self._has_tested and "never tests" not in self.habits:
                 self._has_tested = True
                 self.send({35: "1", 112: "there?"})
-            elif time.monotonic() - self._spoke > self.heartbeat_s:
-                if "sends no Heartbeats" not in self.habits:
-                    self.send({35: "0"})
+            elif beats and time.monotonic() - self._spoke > self.heartbeat_s:
+                self.send({35: "0"})
 
     def _receive(self, message):
         seq = int(message[34])
         if message[35] == "5" and (message.get(58, "").startswith("MsgSeqNum") or seq == 1):
-            if "forgets its numbers" in self.habits:
-                self.log_on(False)
             return
         if seq > self._next_in and "ignores gaps" in self.habits:
             self._next_in = seq
@@ -147,6 +153,7 @@ class SmallEngine:
                 self.send({35: "5"})
             self._writer.close()
         elif kind == "A" and self._is_back:
+            self._greeted.set()
             if "sends orders again as new" in habits:
                 self.trader.send_again_as_new()
             if "asks for status" in habits:
@@ -175,6 +182,8 @@ class SmallEngine:
 class QuickFixEngine:
     """Unmodified, and validating all that it receives against the dialect's dictionary."""
 
+    heartbeat_s = 1
+
     def __init__(self, quickfix, folder):
         self._quickfix, self._folder = quickfix, folder
         self._initiator = None
@@ -197,7 +206,8 @@ class QuickFixEngine:
         dictionary, path = (self._folder / f"{where['sender']}.{end}" for end in ("xml", "cfg"))
         dictionary.write_text(as_xml(dialect_for(where["version"], where["dialect"])))
         path.write_text(
-            "[DEFAULT]\nConnectionType=initiator\nNonStopSession=Y\nHeartBtInt=1\n"
+            "[DEFAULT]\nConnectionType=initiator\nNonStopSession=Y\n"
+            f"HeartBtInt={self.heartbeat_s}\n"
             "StartTime=00:00:00\nEndTime=00:00:00\nReconnectInterval=1\nSocketNodelay=Y\n"
             f"SocketConnectHost={where['host']}\nSocketConnectPort={where['port']}\n"
             f"DataDictionary={dictionary}\n[SESSION]\nBeginString={where['version']}\n"

@@ -177,25 +177,29 @@ BROKEN = {
 }
 
 
+def is_timed(trader, chosen):
+    return "wait_s" in chosen or trader.engine.heartbeat_s == 1
+
+
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
-    wanted = {name: each[:2] for name, each in (VARIANTS | BROKEN).items()}
+    wanted = {}
     if find_spec("quickfix"):
         import quickfix
 
         folder = tmp_path_factory.mktemp("quickfix")
-        engines = {
-            name: (Trader(QuickFixEngine(quickfix, folder)), {"sender": name}) for name in DIALECTS
-        }
         for name, (version, dialect) in DIALECTS.items():
-            engines[name][1].update(version=version, dialect=dialect)
-        wanted = engines | wanted
+            chosen = {"sender": name, "version": version, "dialect": dialect}
+            wanted[name] = Trader(QuickFixEngine(quickfix, folder)), chosen
+    others = [(name, each[:2]) for name, each in (VARIANTS | BROKEN).items()]
+    wanted.update(sorted(others, key=lambda each: not is_timed(*each[1])))
 
     async def run_all():
         tasks = {}
         for name, (trader, chosen) in wanted.items():
             tasks[name] = asyncio.create_task(certify(trader, **chosen))
-            await asyncio.wait([tasks[name]], timeout=0.08)  # so that no start holds up the others
+            # What only computes goes in turn, or it would make the others miss their limits.
+            await asyncio.wait([tasks[name]], timeout=0.1 if is_timed(trader, chosen) else 0.4)
         return {name: await task for name, task in tasks.items()}
 
     return asyncio.run(run_all())
