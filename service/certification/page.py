@@ -79,10 +79,15 @@ def _section(result: Result) -> str:
     return f'<section id="{check.name}">{"".join(parts)}</section>\n'
 
 
+def _breakable(text: str) -> str:
+    """So that a long message wraps between its fields."""
+    return escape(text).replace("|", "|<wbr>")
+
+
 def _messages(messages: list[Shown], raw: bool) -> str:
     rows = [
         f'<tr class="{each.way}"><td>{each.time}</td><td>{_FROM[each.way]}</td>'
-        f"<td>{escape((raw and each.raw) or each.summary)}</td></tr>\n"
+        f"<td>{_breakable((raw and each.raw) or each.summary)}</td></tr>\n"
         for each in messages
     ]
     head = "<tr><th>UTC</th><th>From</th><th>Message</th></tr>"

@@ -150,7 +150,7 @@ async def drop(desk: Desk, new: Step, logon: Step, follow_up: Step) -> str:
     desk.ask(logon)
     await desk.await_logon(since, desk.settings.wait_s)
     await desk.settle()
-    desk.cite(*desk.log.since(since, lambda e: e.is_disconnection or e.is_in("A", "2", "H")))
+    desk.cite(*desk.log.since(since, lambda e: e.is_disconnection or e.type in ("A", "2", "H")))
     hint = "The fill that was made while the client was away is missing."
     if desk.logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
         hint += " ResetSeqNumFlag (141) gave up its resend."

@@ -102,6 +102,6 @@ async def test_the_reports_keep_a_clients_text_as_text_and_hide_its_password(tmp
     assert "11=<img src=x>&\\x1b[2J\\x00" in failure.text
     assert "11=&lt;img src=x&gt;&amp;\\x1b[2J\\x00" in page
     assert "<img" not in page
-    assert "96=***|554=***" in page
+    assert "96=***|<wbr>554=***" in page
     for text in (page, reports.junit.read_text(), str(trader.events)):
         assert password not in text
