@@ -13,13 +13,16 @@ from fastapi.responses import JSONResponse
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.web import (
+    chain,
     faults,
     health,
     messages,
     operations,
     playing,
     queries,
+    search,
     testing,
+    tickets,
     trades,
     underlyings,
 )
@@ -72,11 +75,13 @@ def _routes(with_testing: bool) -> FastAPI:
     app.include_router(health.router)
     for router in (
         queries.router,
+        search.router,
+        chain.router,
         messages.router,
         trades.router,
         operations.router,
         playing.router,
-        *[testing.router, underlyings.router, faults.router] * with_testing,
+        *[testing.router, tickets.router, underlyings.router, faults.router] * with_testing,
     ):
         app.include_router(router, responses=_PROBLEMS)
     folder = resources.files("service.web") / "console"

@@ -44,14 +44,21 @@ class Blotter:
         return _order_in(await self._read(number), order_id) if number else None
 
     async def page(
-        self, before: int, limit: int, only_open: bool, wanted: Callable[[models.Order], bool]
+        self,
+        before: int,
+        limit: int,
+        standing: int | None,
+        wanted: Callable[[models.Order], bool],
+        among: set[int] | None = None,
     ) -> models.OrderPage:
+        """`standing` is as the index has it, so that other orders need not be read."""
         found: list[models.Order] = []
-        async with aclosing(self._ids_below(before)) as ids:
+        source = self._ids_below(before) if among is None else _newest_first(among, before)
+        async with aclosing(source) as ids:
             async for order_id in ids:
                 if len(found) == limit or self._reads >= MAX_READS:
                     return models.OrderPage(orders=found, next_before=order_id + 1)
-                if not only_open or self._index.place(order_id) & 3 == places.OPEN:
+                if standing in (None, self._index.place(order_id) & 3):
                     order = await self.order(order_id)
                     if order is not None and wanted(order):
                         found.append(order)
@@ -105,6 +112,12 @@ class Blotter:
                 if self._lowest <= order_id < before:
                     yield order_id
             segment = None if earlier is None or self._reads >= MAX_READS else earlier.segment
+
+
+async def _newest_first(ids: set[int], before: int) -> AsyncGenerator[int, None]:
+    for order_id in sorted(ids, reverse=True):
+        if order_id < before:
+            yield order_id
 
 
 def _members_orders(segment: Segment) -> set[int]:

@@ -17,8 +17,10 @@ from service.gateway.members import Member
 from service.markets.market import AwayMarket
 from service.runtime.venue import Venue
 from service.testing.controls import VenueControls
+from service.web.listings import Listings
 from service.web.metrics import registry_for
 from service.web.models import Done
+from service.web.rejects import Rejects
 from service.web.stream import Streams
 from service.wire.symbology import contract_of
 
@@ -34,8 +36,10 @@ class Context:
         self.venue = venue
         self.registry = registry_for(venue)
         self.streams = Streams()
+        self.listings = Listings(venue)
+        self.rejects = Rejects()
         self.controls = VenueControls(venue) if venue.config.http.testing else None
-        venue.sequencer.observers.append(self.streams.observe)
+        venue.sequencer.observers += [self.streams.observe, self.rejects.observe]
 
     async def committed(self, view: T) -> T:
         """Look first and wait after: what is decided during the wait may not be stored yet."""

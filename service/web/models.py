@@ -16,6 +16,7 @@ OrderStatus = Literal[
     "new", "partially_filled", "pending_cancel", "filled", "cancelled", "rejected"
 ]
 
+_AFTER_ROOT = 15  # characters of an OCC symbol
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -73,6 +74,12 @@ class Leg(BaseModel):
 
 def legs_of(terms: NewOrder) -> list[Leg]:
     return [Leg(symbol=leg.symbol, side=side_of(leg.side), ratio=leg.ratio) for leg in terms.legs]
+
+
+def involves(wanted: str | None, symbol: str | None, legs: list[Leg]) -> bool:
+    """Whether an order or trade is in that class or series. None stands for any."""
+    series = [leg.symbol for leg in legs] or [symbol or ""]
+    return wanted is None or any(wanted in (each, each[:-_AFTER_ROOT]) for each in series)
 
 
 class Order(BaseModel):

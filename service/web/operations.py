@@ -1,6 +1,7 @@
 """An operator's actions. Each is a command in the journal, and is answered after its commit."""
 
 import asyncio
+from itertools import pairwise
 from typing import Final
 
 from fastapi import APIRouter, HTTPException
@@ -10,6 +11,7 @@ from service.config.tables.risk import LimitConfig
 from service.config.values import day_of
 from service.engine import commands
 from service.engine.model.prices import dollars
+from service.engine.model.rules import Bands
 from service.runtime.venue import NotServingError
 from service.web import bodies
 from service.web.context import Context, TheContext
@@ -41,8 +43,8 @@ async def resume(context: TheContext, symbol: str) -> Done:
 async def set_atr(context: TheContext, category: Category, body: bodies.Atr) -> Done:
     """Sets one `amount`, or `bands` of `from` and `amount`. Orders keep their existing ranges."""
     bands = body.in_cents()
-    amounts = ", ".join(f"{dollars(amount)} from {dollars(start)}" for start, amount in bands)
-    return await context.act(commands.SetAtr(category, bands), f"set {category}'s ATR to {amounts}")
+    what = f"set {category}'s ATR to {_amounts(bands)}"
+    return await context.act(commands.SetAtr(category, bands), what)
 
 
 @router.put("/classes/{symbol}/price-levels")
@@ -146,6 +148,12 @@ async def end_of_day(context: TheContext) -> DayEnded:
         raise HTTPException(409, str(error)) from None
     date, open_orders = day_of(venue.exchange.controls.date), len(venue.exchange.orders)
     return DayEnded(closed_journal=closed, trading_date=date, open_orders=open_orders)
+
+
+def _amounts(bands: Bands) -> str:
+    """Each band is told by where it ends: its start would read as the amount before the change."""
+    ended = [f"{dollars(amount)} below {dollars(end)}" for (_, amount), (end, _) in pairwise(bands)]
+    return ", then ".join([*ended, dollars(bands[-1][1])])
 
 
 def _check_firm(context: Context, firm: str) -> None:

@@ -15,6 +15,7 @@ from service.engine.state.book import BookSide
 from service.engine.state.exchange import Exchange
 from service.engine.state.rates import Rates
 from service.engine.state.series import Series
+from service.journal.index import OPEN
 from service.web import models
 from service.web.blotter import Blotter
 from service.web.context import TheContext
@@ -115,10 +116,11 @@ async def orders(
     series = None if symbol is None else context.contract(symbol).symbol
 
     def wanted(order: models.Order) -> bool:
-        named = (None, order.symbol, *(leg.symbol for leg in order.legs))
-        return session in (None, order.session) and series in named
+        is_in = models.involves(series, order.symbol, order.legs)
+        return is_in and session in (None, order.session)
 
-    return await context.committed(await blotter.page(before, limit, only_open, wanted))
+    standing = OPEN if only_open else None
+    return await context.committed(await blotter.page(before, limit, standing, wanted))
 
 
 @router.get("/api/orders/{order_id}")

@@ -32,17 +32,18 @@ async def list_trades(
     before: Annotated[int, Query(ge=1, le=MAX_ID, description="Only lower trade ids")] = MAX_ID,
     limit: Limit = 50,
     session: Text = None,
-    symbol: Annotated[Text, Query(description="A series")] = None,
+    symbol: Annotated[Text, Query(description="A class or series")] = None,
 ) -> models.TradePage:
     """Today's trades, here and away, newest first, as they stand after busts and corrections.
 
-    To page, pass `next_before` as `before` until it is null, even after a short page.
+    `symbol` is a class or series. To page, pass `next_before` as `before` until it is null, even
+    after a short page.
     """
     for name in request.query_params:
         if name not in ("before", "limit", "session", "symbol"):
             raise HTTPException(422, f"{name[:40]!a} is not before, limit, session or symbol")
     journal = context.venue.sequencer.journal
-    series = None if symbol is None else context.contract(symbol).symbol
+    scope = None if symbol is None else context.class_or_series(symbol)
     await context.committed(None)
     index, found = journal.index, list[models.Trade]()
     end = bisect_left(index.first_fills, before)
@@ -54,7 +55,7 @@ async def list_trades(
             if len(found) == limit:
                 return await context.committed(_page(found, trade.id + 1))
             view = _view(trades.brought_up_to_date(journal, trade), states)
-            if _is_wanted(view, session, series):
+            if _is_wanted(view, session, scope):
                 found.append(view)
             if count % _PAUSE_EVERY == 0:
                 await asyncio.sleep(0)
@@ -102,9 +103,9 @@ def _page(found: list[models.Trade], next_before: int | None) -> models.TradePag
     return models.TradePage(trades=found, next_before=next_before)
 
 
-def _is_wanted(trade: models.Trade, session: str | None, series: str | None) -> bool:
-    symbols = (None, trade.symbol, *(leg.symbol for leg in trade.legs))
-    return series in symbols and session in (None, *(fill.session for fill in trade.fills))
+def _is_wanted(trade: models.Trade, session: str | None, scope: str | None) -> bool:
+    is_in = models.involves(scope, trade.symbol, trade.legs)
+    return is_in and session in (None, *(fill.session for fill in trade.fills))
 
 
 def _view(trade: trades.Trade, states: dict[int, OrderState]) -> models.Trade:

@@ -1,15 +1,16 @@
 // Talks to the exchange. The token lasts as long as the tab.
 
-import { byId, notify } from "./dom.js";
+import { byId } from "./dom.js";
 
 const WAIT_MS = 35_000;
-const RETRY_MS = 1000;
 
-export class Refusal extends Error {}
-
-/** Fires "changed" when there may be something new to show. */
-export const changes = new EventTarget();
-export const changed = () => changes.dispatchEvent(new Event("changed"));
+/** The exchange, or the page before asking it, said no. */
+export class Refusal extends Error {
+  constructor(message, status = 422) {
+    super(message);
+    this.status = status;
+  }
+}
 
 let signingIn = null;
 
@@ -33,7 +34,7 @@ function signIn(wasRefused) {
   return signingIn;
 }
 
-async function send(method, path, body, signal) {
+export async function send(method, path, body, signal) {
   for (;;) {
     const token = sessionStorage.getItem("token");
     const headers = { "Content-Type": "application/json" };
@@ -46,48 +47,21 @@ async function send(method, path, body, signal) {
     });
     if (response.ok) return response;
     const problem = await response.json().catch(() => ({ detail: `HTTP ${response.status}` }));
-    if (response.status !== 401) throw new Refusal(problem.detail);
+    if (response.status !== 401) throw new Refusal(problem.detail, response.status);
     if (token === sessionStorage.getItem("token")) await signIn(Boolean(token));
   }
 }
 
 export const call = async (method, path, body) => (await send(method, path, body)).json();
-export const get = (path) => call("GET", path);
 export const part = encodeURIComponent;
 
-/** Runs a user's action, and says what came of it. */
-export async function attempt(action) {
-  try {
-    notify(await action());
-  } catch (error) {
-    const unknown = "The exchange gave no answer: the action may or may not have been taken.";
-    notify(error instanceof Refusal ? error.message : unknown, true);
-  }
-  changed();
+export function get(path, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
+  return call("GET", given.length ? `${path}?${new URLSearchParams(given)}` : path);
 }
 
-export function act(method, path, body) {
-  return attempt(async () => {
-    const { done } = await call(method, path, body);
-    return `${done[0].toUpperCase()}${done.slice(1)}.`;
-  });
-}
-
-/** Any event is a reason to look again. A hidden tab lets go of its stream. */
-export async function listen() {
-  let listening;
-  document.addEventListener("visibilitychange", () => listening?.abort());
-  for (;;) {
-    if (!document.hidden) {
-      listening = new AbortController();
-      try {
-        const reader = (await send("GET", "events", undefined, listening.signal)).body.getReader();
-        while (!(await reader.read()).done) changed();
-      } catch {
-        // The next look says whether the exchange is there.
-      }
-      changed();
-    }
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
-  }
-}
+/** For a `catch`: a refusal of what was asked becomes `fallback`'s value, and an outage stays an error. */
+export const orElse = (fallback) => (error) => {
+  if (error instanceof Refusal && error.status < 500) return fallback(error);
+  throw error;
+};

@@ -1,6 +1,8 @@
 // The price ladder: each market's size at each price, and the selected order's ranges and fills.
 
-import { STATES, byId, contractName, draw, el, td } from "./dom.js";
+import { draw, el, td } from "./dom.js";
+import { AUCTIONS, STATES } from "./names.js";
+import { link } from "./place.js";
 
 const ROW_PX = 25;
 const HEAD_PX = 42;
@@ -79,7 +81,7 @@ function rungsOf(prices, category, room) {
 }
 
 function rangeCell(range, price, isFormer, at) {
-  const edge = at ? "range" : "range edge";
+  const edge = at ? "of-order range" : "of-order range edge";
   const ends = range ? [range.reference, range.limit] : [];
   const [low, high] = [Math.min(...ends), Math.max(...ends)];
   if (!(low <= price && price <= high)) return td(edge);
@@ -100,9 +102,9 @@ function table({ series, order, profile, room }) {
   const head = el(
     "thead", "",
     el("tr", "", group("bid", bids.length, "Bids"), el("th"), group("offer", offers.length, "Offers"),
-      group("edge", 2, "Trade range"), el("th", "", order && "Order")),
+      group("of-order edge", 2, "Trade range"), el("th", "of-order", order && "Order")),
     el("tr", "", bids.map(heading), el("th", "", "Price"), offers.map(heading),
-      el("th", "edge", "Receipt"), el("th", "", "Recalc."), el("th", "", order?.order_id)),
+      el("th", "of-order edge", "Receipt"), el("th", "of-order", "Recalc."), el("th", "of-order", order?.order_id)),
   );
   const rungs = rungsOf(prices, series.category, room);
   const rows = rungs.map((price, row) => {
@@ -114,7 +116,7 @@ function table({ series, order, profile, room }) {
       "tr", classes.filter(Boolean).join(" "),
       bids.map(size), td("price", price === null ? "⋮" : dollars(price)), offers.map(size),
       [0, 1].map((at) => rangeCell(ranges[at], level, at < ranges.length - 1, at)),
-      td("marks", marks.filter((mark) => mark.price === price).map((mark) => el("span", mark.tone, mark.text))),
+      td("of-order marks", marks.filter((mark) => mark.price === price).map((mark) => el("span", mark.tone, mark.text))),
     );
   });
   return el("table", "", head, el("tbody", "", rows));
@@ -122,10 +124,10 @@ function table({ series, order, profile, room }) {
 
 function headline({ nbbo, halted, state, waiting, auctions }) {
   const side = (name) => [el("b", name, nbbo[name] ?? "–"), el("span", "figures dim", `× ${nbbo[`${name}_size`]}`)];
-  const [flash] = auctions;
+  const [auction] = auctions;
   return el(
     "div", "fact gap", el("span", "", "NBBO"), side("bid"), el("span", "dim", "/"), side("offer"), el("span", "gap"),
-    flash && el("span", "state flash", `Flash: ${flash.side} ${flash.quantity} at ${flash.price}`),
+    auction && el("span", "state flash", `${AUCTIONS[auction.kind]}: ${auction.side} ${auction.quantity} at ${auction.price}`),
     halted && el("span", "state bad", "Halted"),
     !halted && state !== "open" && el("span", "state warn", STATES[state]),
     waiting > 0 && el("span", "state warn", `${waiting} waiting to open`),
@@ -142,20 +144,28 @@ function legend(order) {
 
 let centredOn = "";
 
-/** `series` is a text where there is none to show. */
+const [contract, nbbo, rungs, foot] = [
+  el("span", { id: "contract", className: "dim" }),
+  el("div", { id: "nbbo" }),
+  el("div", { id: "rungs", className: "scroll", tabIndex: 0 }),
+  el("footer", { id: "legend" }),
+];
+export const ladderParts = { contract, body: [nbbo, rungs, foot] };
+
+/** `series` is null where there is none to show. */
 export function showLadder(series, selected, profile) {
-  const rungs = byId("rungs");
-  if (typeof series === "string") {
-    draw(rungs, [series], (text) => el("p", "empty", text));
-    draw(byId("nbbo"), []);
-    byId("contract").textContent = byId("legend").textContent = "";
+  if (!series) {
+    draw(rungs, [null], () => el("p", "empty", "Type a series, or ", link("chain", {}, "choose one from the chain"), "."));
+    draw(nbbo, []);
+    contract.textContent = foot.textContent = "";
     return;
   }
   const order = selected?.symbol === series.symbol ? selected : null;
   const room = Math.floor((rungs.clientHeight - HEAD_PX) / ROW_PX);
-  byId("contract").textContent = `${contractName(series.symbol)} · ${series.category}`;
-  byId("legend").textContent = legend(order);
-  draw(byId("nbbo"), [series], headline);
+  contract.textContent = `${series.symbol} · ${series.category}`;
+  foot.textContent = legend(order);
+  rungs.classList.toggle("with-order", Boolean(order));
+  draw(nbbo, [series], headline);
   const { scrollTop } = rungs;
   draw(rungs, [{ series, order, profile, room }], table);
   rungs.scrollTop = scrollTop;

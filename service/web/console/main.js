@@ -1,79 +1,93 @@
-// Keeps the page in step with the exchange: it looks again after each event, and on a timer for quotes.
+// Shows the view that the URL names, and keeps only that one in step with the exchange.
+//
+// A view has a `node`, `enter(place)` to show a place in its controls, and `look(now)` to read and
+// draw. `now.isStale` says that an event or an action may have changed orders or trades, and
+// `now.isNew` that nothing read earlier can be relied on.
 
-import { Refusal, act, attempt, call, changed, changes, get, listen, part } from "./api.js";
-import { showBlotter } from "./blotter.js";
-import { byId, draw, el } from "./dom.js";
-import { showLadder } from "./ladder.js";
-import { EXAMPLE_SERIES, showTicket } from "./ticket.js";
-import { showVenue } from "./venue.js";
+import { actions, attempt } from "./actions.js";
+import { call, get } from "./api.js";
+import { chain } from "./chain.js";
+import { complex } from "./complex.js";
+import { byId, el, fill } from "./dom.js";
+import { changes, listen } from "./events.js";
+import { showFacts } from "./facts.js";
+import { faults } from "./faults.js";
+import { market } from "./market.js";
+import { messages } from "./messages.js";
+import { address, here, link, moves } from "./place.js";
+import { forget } from "./problems.js";
+import { orders } from "./search.js";
+import { ticket } from "./ticket.js";
+import { useZone } from "./time.js";
+import { trades } from "./trades.js";
 
 const LEAST_PAUSE_MS = 150;
-const QUOTES_MS = 500;
-const PAGE = 40;
+const MOST_PAUSE_MS = 5000;
+const USUAL_PAUSE_MS = 1000;
 
-const view = { series: location.hash.slice(1), orderId: null, before: null };
-let page = { orders: [], next_before: null };
-let story = null;
-let ordersAreStale = true;
+const VIEWS = new Map(Object.entries({ market, chain, trades, complex, orders, messages, ticket, faults }));
+const tabs = new Map([...VIEWS].map(([name, view]) => [name, link(name, {}, view.title)]));
+const main = document.querySelector("main");
+
+const notice = (...words) => ({ node: el("section", "", el("p", "empty", ...words)), enter() {}, look() {} });
+const UNKNOWN = notice("The console has no such view. ", link("market", {}, "Go to the market"), ".");
+const NOT_TESTING = notice("This view is for testers, and needs http.testing = true in the configuration.");
+
+let status = null;
+let showing = null;
+let isStale = true;
+let isNew = true;
+let isUrgent = false;
 let wake = () => {};
 
-function setSeries(symbol) {
-  view.series = byId("series").value = symbol;
-  history.replaceState(null, "", `#${part(symbol)}`);
+function lookNow() {
+  isStale = isUrgent = true;
+  wake();
 }
 
-function select(order, isNew = false) {
-  view.orderId = order?.order_id ?? null;
-  if (isNew) view.before = null;
-  if (order?.symbol) setSeries(order.legs[0]?.symbol ?? order.symbol);
-  changed();
-}
-
-function orElse(fallback) {
-  return (error) => {
-    if (error instanceof Refusal) return fallback(error.message);
-    throw error;
-  };
-}
-
-async function listSeries() {
-  const symbols = (await get("series?limit=500")).series.map((each) => each.symbol).sort();
-  draw(byId("listed"), symbols, (value) => el("option", { value }));
-  if (!view.series && symbols.length) setSeries(symbols.includes(EXAMPLE_SERIES) ? EXAMPLE_SERIES : symbols[0]);
-}
-
-async function readOrders() {
-  const query = `limit=${PAGE}&open=${byId("only-open").checked}${view.before ? `&before=${view.before}` : ""}`;
-  page = await get(`orders?${query}`);
-  story = view.orderId && (await get(`orders/${view.orderId}`).catch(orElse(() => null)));
-  if (!view.series) await listSeries();
+function enter() {
+  const { view: name, place } = here();
+  const named = VIEWS.get(name) ?? UNKNOWN;
+  const view = named.needsTesting && !status.testing ? NOT_TESTING : named;
+  if (view !== showing) {
+    forget();
+    fill(main, view.node);
+    [showing, isNew] = [view, true];
+  }
+  for (const [each, tab] of tabs) {
+    tab.hidden = Boolean(VIEWS.get(each).needsTesting) && !status.testing;
+    tab.ariaCurrent = each === name ? "page" : null;
+    if (each === name) tab.href = address(name, place); // to come back to
+  }
+  document.title = [named.title, "atr-exchange"].filter(Boolean).join(" · ");
+  view.enter(place, status);
 }
 
 async function look() {
-  if (ordersAreStale) {
-    ordersAreStale = false;
-    await readOrders();
+  const wasTesting = status?.testing;
+  status = await get("status");
+  useZone(status.time_zone);
+  showFacts(status);
+  if (status.testing !== wasTesting) {
+    fill(byId("views"), [...tabs.values()]);
+    enter();
   }
-  const [status, sessions, markets, children, series] = await Promise.all([
-    get("status"),
-    get("sessions?limit=500"),
-    get("markets"),
-    get("children?in_doubt=true"),
-    view.series ? get(`series/${part(view.series)}`).catch(orElse((why) => why)) : "Type a series' OCC symbol.",
-  ]);
-  const venue = { status, sessions, markets, children };
-  showVenue(venue);
-  showTicket(venue, select);
-  showLadder(series, story, status.profile);
-  showBlotter(page.orders, story, status.testing, select);
-  byId("older").disabled = !page.next_before;
-  byId("newest").disabled = !view.before;
-  byId("halt-series").disabled = !series.symbol || series.halted;
+  const now = { status, place: here().place, isStale, isNew };
+  isStale = isNew = isUrgent = false;
+  await showing.look(now);
 }
 
 function showLink(isLive) {
   Object.assign(byId("link"), { className: `state ${isLive ? "good" : "bad"}`, textContent: isLive ? "Live" : "No answer" });
   document.body.classList.toggle("stale", !isLive);
+}
+
+function pause(ms, isOver) {
+  return new Promise((resolve) => {
+    wake = () => isOver() && resolve();
+    wake();
+    setTimeout(resolve, ms);
+  });
 }
 
 async function keepLooking() {
@@ -84,40 +98,28 @@ async function keepLooking() {
       showLink(true);
     } catch (error) {
       console.warn(error);
-      ordersAreStale = true;
+      isStale = isNew = true;
       showLink(false);
     }
+    isUrgent &&= !document.hidden && !document.body.classList.contains("stale");
     // The longer an answer takes, the busier the exchange, and the less often we ask.
-    const pause = Math.min(Math.max(LEAST_PAUSE_MS, 2 * (performance.now() - began)), 4 * QUOTES_MS);
-    await new Promise((resolve) => setTimeout(resolve, pause));
-    if (!ordersAreStale) await new Promise((resolve) => setTimeout((wake = resolve), QUOTES_MS - LEAST_PAUSE_MS));
+    await pause(Math.min(Math.max(LEAST_PAUSE_MS, 2 * (performance.now() - began)), MOST_PAUSE_MS), () => isUrgent);
+    await pause((showing?.pauseMs ?? USUAL_PAUSE_MS) - LEAST_PAUSE_MS, () => isStale);
   }
 }
 
-function turnTo(before) {
-  view.before = before;
-  changed();
-}
-
 changes.addEventListener("changed", () => {
-  ordersAreStale = true;
+  isStale = true;
   wake();
 });
-byId("series").value = view.series;
-byId("series").onfocus = ({ target }) => {
-  target.select();
-  listSeries().catch(console.warn);
-};
-byId("series").onchange = ({ target }) => {
-  setSeries(target.value.toUpperCase().replaceAll(" ", ""));
-  changed();
-};
-byId("only-open").onchange = byId("newest").onclick = () => turnTo(null);
-byId("older").onclick = () => turnTo(page.next_before);
-byId("halt-series").onclick = () => confirm(`Halt ${view.series}?`) && act("PUT", `halts/${part(view.series)}`);
-byId("end-day").onclick = () =>
+actions.addEventListener("acted", lookNow);
+moves.addEventListener("moved", () => {
+  if (status) enter();
+  lookNow();
+});
+byId("end-day").onclick = ({ target }) =>
   confirm("End the trading day? Day orders expire, and every session is logged out.") &&
-  attempt(async () => `The trading date is now ${(await call("POST", "end-of-day")).trading_date}.`);
+  attempt(target, async () => `The trading date is now ${(await call("POST", "end-of-day")).trading_date}.`);
 
 listen();
 keepLooking();
