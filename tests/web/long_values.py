@@ -1,6 +1,7 @@
 """A venue whose every view holds the longest values that it can."""
 
 from contextlib import asynccontextmanager
+from functools import partial
 
 from tests.support.wire import Peer, frame, stamp
 from tests.web.venue import venue
@@ -13,7 +14,7 @@ SIZE = 999_999
 
 @asynccontextmanager
 async def crowded_venue(folder):
-    """Gives the client, and each view's place with something that shows once it is drawn."""
+    """Gives the client, a way to start an auction, and each view's place with a sign of it."""
     tables = {
         "classes": [
             {"symbol": "XYZ"},
@@ -43,6 +44,9 @@ async def crowded_venue(folder):
         ]
         await send("buy", SIZE, "-1234.56", legs=legs)
         await send("buy", 1, "1.00", series="NOSUCH301220C00050000")
+        await api.ok("PUT", "/api/test/markets/MIAX/behaviour", mode="short_fill", quantity=5)
+        await api.ok("PUT", "/api/exclusions/MIAX")
+        await api.ok("PUT", f"/api/halts/{CALL.replace('12345', '54321')}")
         bands = [{"from": start, "amount": f"1{start}.25"} for start in range(3)]
         await api.ok("PUT", "/api/atr/all_penny", bands=bands)
         await api.ok("PUT", f"/api/test/sessions/{SESSION}/behaviour", mode="pending")
@@ -57,13 +61,11 @@ async def crowded_venue(folder):
         stranger.close()
         refused = next(each for each in await api.see("/api/messages") if each["type"] == "D")
 
-        async def start_auction():
-            await send("buy", SIZE, "-1234.57", legs=legs, instructions=["expose"])
-
-        api.start_auction = start_auction
-        typed = f"buy 1 {CALL},sell 1 {PUT},buy 1 {CALL}"
+        start_auction = partial(send, "buy", SIZE, "-1234.57", legs=legs, instructions=["expose"])
+        strategy = f"legs=buy 1 {CALL},sell 1 {PUT},buy 1 {CALL}"
         yield (
             api,
+            start_auction,
             {
                 f"market?series={CALL}&order={order}": "#rungs .marks span",
                 "chain?class=NDX": "#strikes a",
@@ -72,7 +74,7 @@ async def crowded_venue(folder):
                 f"orders?order={order}": "#found .timeline",
                 f"orders?cl_ord_id={CL_ORD_ID[:-1]}R": "#rejects article",
                 f"messages?message={refused['id']}": "#log dl",
-                f"ticket?type=facilitation&legs={typed}&sent={order}&order={order}": "#sent .timeline",
+                f"ticket?type=pim&{strategy}&sent={order}&order={order}": "#sent .timeline",
                 f"faults?order={order}": "#open-orders .chosen",
             },
         )

@@ -169,3 +169,11 @@ async def test_the_ticket_and_its_cancel_suit_an_ise_port(tmp_path):
             await api.ok("POST", f"/api/test/orders/{order_id}/cancel")
         assert not orders
         await api.ok("PUT", "/api/kill-switches/WXYZ")
+
+
+async def test_an_atr_change_is_told_by_its_amounts(api):
+    one = await api.ok("PUT", "/api/atr/penny", amount="0.25")
+    assert one["done"] == "set penny's ATR to 0.25"
+    bands = [{"from": 0, "amount": "0.15"}, {"from": 3, "amount": "0.30"}]
+    two = await api.ok("PUT", "/api/atr/penny", bands=bands)
+    assert two["done"] == "set penny's ATR to 0.15 below 3.00, then 0.30"

@@ -32,7 +32,7 @@ const auctionRow = (auction) =>
     td("num", orderLink(auction.order_id)),
     td(auction.side, auction.side.toUpperCase()),
     td("num", auction.quantity),
-    td("wraps", instrument(auction, seriesLink)),
+    td("instrument", instrument(auction, seriesLink)),
     td("num", auction.price ?? "MKT"),
     td("dim", timeOf(auction.time ?? auction.ends_at, "exact")),
   );

@@ -10,6 +10,8 @@ import { timeOf } from "./time.js";
 import { timeline } from "./timeline.js";
 
 const HEADINGS = ["#Order", "Updated", "Session", "ClOrdID", "Side", "#Qty", "Series", "#Price", "#Filled", "#Average", "Status"];
+const NAMES = { session: "Session", cl_ord_id: "ClOrdID" };
+const LONGEST_IN_A_COLUMN = 24;
 const STATUSES = {
   new: ["buy", "Open"],
   partially_filled: ["buy", "Part filled"],
@@ -28,21 +30,28 @@ function statusOf(order) {
   return state(isProtection ? "warn" : tone, order.code ? `${text} ${order.code}` : text);
 }
 
-function orderRow(order, isOpen, select) {
+function orderRow({ order, isOpen, below }, select) {
+  const name = (key) => (below.includes(key) ? td("dim below", "see below") : td("name", order[key]));
   return openable(
     order.order_id, "order", isOpen, () => select(isOpen ? null : order),
     td("num dim", order.order_id),
     td("dim", order.updated_at ? timeOf(order.updated_at) : "earlier"),
-    td("name", order.session),
-    td("name", order.cl_ord_id),
+    name("session"),
+    name("cl_ord_id"),
     td(order.side ?? "", order.side?.toUpperCase()),
     td("num", order.quantity),
-    td("wraps", instrument(order)),
+    td("instrument", instrument(order)),
     td("num", order.side && (order.price ?? "MKT")),
     td("num", order.filled || null),
     td("num", order.average_price),
     el("td", { className: "status", title: order.reason ?? "" }, statusOf(order)),
   );
+}
+
+/** A long name gets a line under its order, where a narrow column would stack it up. */
+function namesRow({ of: order, isOpen, below }) {
+  const names = below.map((key) => el("div", "", el("span", "dim", NAMES[key]), el("span", "", order[key])));
+  return el("tr", isOpen ? "names chosen" : "names", td(""), el("td", { className: "name", colSpan: HEADINGS.length - 1 }, names));
 }
 
 async function cancel(id) {
@@ -69,17 +78,23 @@ function storyRow(story, testing) {
 export const storyOf = (id) => get(`orders/${part(id)}`).catch(orElse(() => null));
 
 /** `select` is given the order that is to open, or null. */
-export function blotter(id, select) {
+export function blotter(id, select, { isNarrow } = {}) {
   const list = listing(id, HEADINGS);
+
+  function itemsOf(listed, story) {
+    const isOpen = listed.order_id === story?.order_id;
+    const order = isOpen ? story : listed;
+    const below = Object.keys(NAMES).filter((key) => isNarrow && order[key].length > LONGEST_IN_A_COLUMN);
+    return [{ order, isOpen, below }, below.length && { of: order, isOpen, below }, isOpen && { story }].filter(Boolean);
+  }
+
   return {
     node: list.node,
     story: null,
     async show(orders, openId, { testing }, ...ifEmpty) {
       const story = (this.story = openId ? await storyOf(openId) : null);
-      const items = orders.flatMap((order) =>
-        order.order_id === story?.order_id ? [{ order: story, isOpen: true }, { story }] : [{ order, isOpen: false }],
-      );
-      list.show(items, (item) => (item.story ? storyRow(item.story, testing) : orderRow(item.order, item.isOpen, select)), ...ifEmpty);
+      const build = (item) => (item.story ? storyRow(item.story, testing) : item.of ? namesRow(item) : orderRow(item, select));
+      list.show(orders.flatMap((order) => itemsOf(order, story)), build, ...ifEmpty);
     },
   };
 }

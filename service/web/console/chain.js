@@ -83,12 +83,15 @@ function show(found, root, testing) {
   mover.hidden = !(testing && found?.underlying);
 }
 
-const classOf = (place, status) => place.class?.toUpperCase() ?? partsOf(latest.series)?.root ?? status.classes[0]?.symbol;
+function classOf(place, { classes: listed }) {
+  const ladders = listed.find((each) => each.symbol === partsOf(latest.series)?.root);
+  return place.class?.toUpperCase() ?? (ladders ?? listed[0])?.symbol;
+}
 
 export const chain = {
   title: "Chain",
   node: Object.assign(
-    panel("Option chain", [picker, finder, gap(), lower, higher], el("div", "strip", underlying, gap(), mover), expiries, el("div", "scroll", table, empty)),
+    panel("Option chain", [picker, finder, el("div", "buttons", lower, higher)], el("div", "strip", underlying, gap(), mover), expiries, el("div", "scroll", table, empty)),
     { id: "chain" },
   ),
 

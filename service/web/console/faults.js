@@ -93,7 +93,7 @@ const orderList = listing("open-orders", ["#Order", "Session", "ClOrdID", "Side"
 const orderRow = (order) =>
   row(
     order.order_id, td("num dim", order.order_id), td("name", order.session), td("name", order.cl_ord_id),
-    td(order.side, order.side.toUpperCase()), td("num", order.leaves), td("wraps", instrument(order)), td("num", order.price ?? "MKT"),
+    td(order.side, order.side.toUpperCase()), td("num", order.leaves), td("instrument", instrument(order)), td("num", order.price ?? "MKT"),
     td("actions", button("Choose", () => amend("faults", { order: order.order_id }))),
   );
 
@@ -102,6 +102,7 @@ const marking = (build) => ({ item, isChosen }) => Object.assign(build(item), { 
 export const faults = {
   title: "Faults",
   needsTesting: true,
+  isEager: true,
   node: el(
     "div", { id: "faults" },
     panel("Mistreat a session", whose, group("Behaviour", behaviour), group("Connection", skip), sessionList.node),
@@ -117,6 +118,11 @@ export const faults = {
     const { session } = whose.elements;
     draw(session, sessions.map((each) => [each.session, each.session]), option);
     if (place.session) session.value = place.session;
+    if (whose.shownFor !== session.value) {
+      whose.shownFor = session.value;
+      behaviour.elements.mode.value = sessions[session.selectedIndex]?.behaviour ?? "normal";
+      arrange();
+    }
     const chosen = sessions.map((item) => ({ item, isChosen: item.session === session.value }));
     sessionList.show(chosen, marking(sessionRow), "No session is configured, and none has logged on.");
     if (!isStale) return;

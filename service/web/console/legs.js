@@ -22,11 +22,12 @@ function renumber() {
 
 function addLeg([side = "buy", ratio = 1, symbol = ""] = []) {
   const sides = select("Side", "side", SIDES);
-  const remove = button("Remove", () => {
+  const remove = button("×", () => {
     row.remove();
     renumber();
     add.focus();
   });
+  remove.ariaLabel = remove.title = "Remove this leg";
   const row = fields(
     sides, count("Ratio", "ratio", { value: ratio, required: true, classes: "tiny" }),
     series("Series", "series", { value: contractName(symbol), required: true }), remove,

@@ -2,7 +2,8 @@
 //
 // A view has a `node`, `enter(place)` to show a place in its controls, and `look(now)` to read and
 // draw. `now.isStale` says that an event or an action may have changed orders or trades, and
-// `now.isNew` that nothing read earlier can be relied on.
+// `now.isNew` that nothing read earlier can be relied on. It looks every `pauseMs`, and also after
+// each event if it `isEager`.
 
 import { actions, attempt } from "./actions.js";
 import { call, get } from "./api.js";
@@ -103,8 +104,8 @@ async function keepLooking() {
     }
     isUrgent &&= !document.hidden && !document.body.classList.contains("stale");
     // The longer an answer takes, the busier the exchange, and the less often we ask.
-    await pause(Math.min(Math.max(LEAST_PAUSE_MS, 2 * (performance.now() - began)), MOST_PAUSE_MS), () => isUrgent);
-    await pause((showing?.pauseMs ?? USUAL_PAUSE_MS) - LEAST_PAUSE_MS, () => isStale);
+    await pause(Math.min(Math.max(LEAST_PAUSE_MS, 3 * (performance.now() - began)), MOST_PAUSE_MS), () => isUrgent);
+    await pause((showing?.pauseMs ?? USUAL_PAUSE_MS) - LEAST_PAUSE_MS, () => isUrgent || (isStale && showing?.isEager));
   }
 }
 

@@ -15,13 +15,13 @@ import { showVenue, venuePanels } from "./venue.js";
 const PAGE = 40;
 
 function select(order, changes = {}) {
-  const symbol = order?.legs[0]?.symbol ?? order?.symbol;
+  const symbol = order?.code !== "UNKNOWN_SERIES" && (order?.legs[0]?.symbol ?? order?.symbol);
   amend("market", { order: order?.order_id, ...(symbol && { series: symbol }), ...changes });
 }
 
-const picker = filter("pick-series", (typed) => amend("market", { series: typed.series }), series("Series", "series"));
+const picker = filter("pick-series", (typed) => amend("market", { series: typed.series }), series("Series", "series", { required: true }));
 const onlyOpen = filter("only-open", ({ open }) => amend("market", { open, before: null }), tick("Open only", "open"));
-const orders = blotter("orders", select);
+const orders = blotter("orders", select, { isNarrow: true });
 const pages = pager("market");
 const ticket = quickTicket(picker.elements.series, (order) => select(order, { before: null }));
 
@@ -33,11 +33,12 @@ async function firstSeries() {
 export const market = {
   title: "Market",
   pauseMs: 500,
+  isEager: true,
   node: el(
     "div", { id: "market" },
     Object.assign(panel("Ladder", [picker, ladderParts.contract], ladderParts.body), { id: "ladder" }),
     el("div", { id: "middle" }, ticket.node,
-      Object.assign(panel("Orders", [gap(), onlyOpen, pages.nodes], orders.node), { id: "blotter" })),
+      Object.assign(panel("Orders", [gap(), onlyOpen, pages.node], orders.node), { id: "blotter" })),
     el("div", { id: "bottom" }, venuePanels),
   ),
 

@@ -13,6 +13,7 @@ const MOST_SHOWN = 200;
 const READ_AGAIN = 10; // a message is marked as refused only once its Reject has been sent
 const HEADINGS = ["Time", "Session", "Way", "#Seq", "Type", "Message"];
 const WAYS = { in: ["buy", "In"], out: ["dim", "Out"], note: ["dim", "Note"] };
+const TIMESTAMP = /^\d{8}-\d\d:\d\d:\d\d(\.\d+)?$/;
 const REF_SEQ_NUM = 45;
 // BeginString, BodyLength, CheckSum, and what has a column of its own.
 const ENVELOPE = new Set([8, 9, 10, 34, 35, 49, 52, 56]);
@@ -54,15 +55,17 @@ function isWanted(message, { text, seq, problems, heartbeats }) {
 function problemOf({ problem }) {
   const [, kind, why = problem] = /^(garbled|refused): (.*)$/s.exec(problem) ?? [];
   const name = { garbled: "Garbled", refused: "Refused" }[kind] ?? "Failed logon";
-  return el("div", "", state(kind === "garbled" ? "warn" : "bad", name), " ", why);
+  return el("div", "", state(kind === "garbled" ? "warn" : "bad", name), " ", why.replace(/^Logon refused: /, ""));
 }
+
+const withZone = (value) => [value, TIMESTAMP.test(value) && el("span", "dim", " UTC")];
 
 function summary({ fields, text }) {
   const rank = ({ tag }) => (TELLING.includes(tag) ? TELLING.indexOf(tag) : TELLING.length);
   const own = fields.filter(({ tag }) => !ENVELOPE.has(tag)).sort((a, b) => rank(a) - rank(b));
   if (!fields.length) return el("span", "dim", text.length > 200 ? `${text.slice(0, 200)}…` : text);
   return [
-    ...own.slice(0, SUMMARY_FIELDS).map(({ tag, name, value }) => el("span", "pair", el("span", "dim", name ?? tag), " ", value)),
+    ...own.slice(0, SUMMARY_FIELDS).map(({ tag, name, value }) => el("span", "pair", el("span", "dim", name ?? tag), " ", withZone(value))),
     own.length > SUMMARY_FIELDS && el("span", "pair dim", `and ${own.length - SUMMARY_FIELDS} more`),
   ];
 }
@@ -81,7 +84,7 @@ const messageRow = (message, isOpen) =>
 const fieldsRow = ({ id, fields, text }) =>
   details(
     id, HEADINGS.length,
-    el("dl", "", fields.map(({ tag, name, value }) => el("div", "", el("dt", "", el("span", "figures", tag), name ?? "unknown"), el("dd", "", value)))),
+    el("dl", "", fields.map(({ tag, name, value }) => el("div", "", el("dt", "", el("span", "figures", tag), name ?? "unknown"), el("dd", "", withZone(value))))),
     el("pre", "", text),
   );
 

@@ -12,7 +12,7 @@ const MOST_QUOTES = 1800;
 
 const cents = (price) => (price == null ? null : Math.round(price * 100));
 
-const picker = filter("pick-charted", (typed) => amend("trades", { series: typed.series }), series("Series", "series"));
+const picker = filter("pick-charted", (typed) => amend("trades", { series: typed.series }), series("Series", "series", { required: true }));
 const figures = el("div", "facts");
 const canvas = el("div", { id: "chart" });
 const key = el("div", "facts", state("good", "Trades"), state("bid", "NBB"), state("offer", "NBO"));

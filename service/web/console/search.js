@@ -56,7 +56,7 @@ function blame(error) {
 
 export const orders = {
   title: "Orders",
-  node: Object.assign(panel("Order search", [gap(), pages.nodes], criteria, list.node), { id: "order-search" }),
+  node: Object.assign(panel("Order search", [gap(), pages.node], criteria, list.node), { id: "order-search" }),
 
   enter(place) {
     showValues(criteria, place);

@@ -44,7 +44,7 @@ export function openable(key, className, isOpen, toggle, ...cells) {
 }
 
 export const details = (key, colSpan, ...children) =>
-  el("tr", { key: `${key} opened`, className: "details" }, el("td", { colSpan }, ...children));
+  el("tr", { key: `${key} opened`, className: "details" }, el("td", { colSpan }, el("div", "", ...children)));
 
 export const seriesLink = (series) => link("market", { series }, contractName(series));
 export const orderLink = (id) => link("orders", { order_id: id, order: id }, id);
@@ -59,7 +59,7 @@ export function pager(view) {
   const newest = button("Newest", () => amend(view, { before: null }));
   const older = button("Older", () => amend(view, { before: next }));
   return {
-    nodes: [newest, older],
+    node: el("div", "buttons", newest, older),
     show(place, page) {
       next = page?.next_before;
       [newest.disabled, older.disabled] = [!place.before, !next];

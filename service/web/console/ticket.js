@@ -44,7 +44,10 @@ const terms = form(
     legs.node,
     fields(
       select("Side", "side", SIDES), count("Quantity", "quantity", { value: 10, required: true }), price("Price", "price"),
-      price("Stop price", "stop_price"), count("Show", "show", { required: true }), count("Vary by", "vary"),
+      price("Stop price", "stop_price"),
+    ),
+    fields(
+      count("Show", "show", { required: true }), count("Vary by", "vary"),
       select("Time in force", "time_in_force", TIMES_IN_FORCE), input("Last day", "expire", { type: "date", required: true }),
     )),
   group("Contra side", fields(
@@ -67,7 +70,7 @@ const terms = form(
   fields(sender),
 );
 const { elements: controls } = terms;
-const sent = blotter("sent", (order) => amend("ticket", { order: order?.order_id }));
+const sent = blotter("sent", (order) => amend("ticket", { order: order?.order_id }), { isNarrow: true });
 
 /** Shows the fields of the chosen type. A hidden field is not sent. */
 function arrange() {
@@ -100,6 +103,7 @@ let given = {};
 export const ticket = {
   title: "Ticket",
   needsTesting: true,
+  isEager: true,
   node: el("div", { id: "ticket" }, panel("Order ticket", el("span", "dim", "through the gateway's checks"), el("div", "scroll", terms)), panel("Sent", [], sent.node)),
 
   enter(place) {

@@ -34,7 +34,7 @@ function tradeRow(trade, isOpen, profile) {
     trade.trade_id, "trade", isOpen, () => amend("trades", isOpen ? { trade: null } : { trade: trade.trade_id, ...charted }),
     td("dim", timeOf(trade.time, "exact")),
     td("num dim", trade.trade_id),
-    td("wraps", instrument(trade)),
+    td("instrument", instrument(trade)),
     td("num", trade.quantity),
     td("num", trade.quantity ? trade.price : null),
     td("", trade.market ?? profile),
@@ -80,7 +80,7 @@ let newest = null;
 
 export const trades = {
   title: "Trades",
-  node: el("div", { id: "trades" }, prices.node, panel("Time and sales", [filters, gap(), pages.nodes], list.node)),
+  node: el("div", { id: "trades" }, prices.node, panel("Time and sales", [filters, gap(), pages.node], list.node)),
 
   enter(place) {
     showValues(filters, place);

@@ -10,7 +10,7 @@ import { listing, row } from "./tables.js";
 
 const BEHAVIOURS = {
   fill: ["Fills", {}],
-  short_fill: ["Fills 5 at most", { quantity: 5 }],
+  short_fill: ["Fills up to 5", { quantity: 5 }],
   reject: ["Rejects", {}],
   delay: ["Delays 1 s", { delay_ms: 1000 }],
   silent: ["Silent", {}],

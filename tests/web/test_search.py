@@ -1,0 +1,54 @@
+"""Order search, and the Rejects that it finds."""
+
+from tests.support.engine import SERIES
+from tests.web.venue import venue
+
+CLASSES = [{"symbol": "XYZ"}, {"symbol": "XYZ1"}]
+
+
+async def test_each_criterion_narrows_the_search(tmp_path):
+    async with venue(tmp_path, classes=CLASSES) as api:
+
+        async def found(query):
+            page = await api.see(f"/api/search?{query}")
+            return [each["order_id"] for each in page["orders"]]
+
+        async def order(name, session, side="buy", price="0.50", **more):
+            sent = await api.order(side, 1, price, cl_ord_id=name, session=session, **more)
+            return sent["order_id"]
+
+        rests = await order("é", "MEMBER1")
+        other = await order("é", "MEMBER2", series="XYZ1301220P00050000")
+        rejected = await order("b", "MEMBER1", price="0.51")
+        cancelled = await order("c", "MEMBER2")
+        await api.ok("POST", f"/api/test/orders/{cancelled}/cancel")
+        sold, bought = await order("d", None, "sell", "0.95"), await order("e", None, price="0.95")
+
+        assert await found("cl_ord_id=é") == [other, rests]
+        assert await found("cl_ord_id=é&session=MEMBER1") == [rests]
+        assert await found(f"cl_ord_id=é&limit=1&before={other}") == [rests]
+        assert await found(f"order_id={rejected}") == [rejected]
+        assert await found(f"order_id={rejected}&cl_ord_id=c") == []
+        assert await found("order_id=999999") == []
+        assert await found("symbol=xyz1") == [other]
+        assert await found(f"symbol={SERIES}&session=MEMBER2") == [cancelled]
+        assert await found("symbol=XYZ&state=open") == [rests]
+        assert await found("state=filled") == [bought, sold]
+        assert await found("state=cancelled") == [cancelled]
+        assert await found("state=rejected") == [rejected]
+        for symbol, count in (("XYZ", 1), ("XYZ1", 0)):
+            assert len((await api.see(f"/api/trades?symbol={symbol}"))["trades"]) == count
+        for query, status in (("colour=red", 422), ("session=NO", 404), ("symbol=NO", 404)):
+            assert (await api.get(f"/api/search?{query}")).status_code == status
+
+
+async def test_a_reject_is_found_until_the_day_ends(api):
+    member = await api.member()
+    member.order("unread", "?", 1, "0.50")
+    reject = await member.expect("3")
+    page = await api.see("/api/search?cl_ord_id=unread")
+    told = [(each["session"], each["seq"], each["text"]) for each in page["rejects"]]
+    assert (page["orders"], told) == ([], [("MEMBER1", int(reject[45]), reject[58])])
+    assert (await api.see("/api/search?cl_ord_id=unread&session=MEMBER2"))["rejects"] == []
+    await api.ok("POST", "/api/end-of-day")
+    assert (await api.see("/api/search?cl_ord_id=unread"))["rejects"] == []
