@@ -61,7 +61,7 @@ class AnyTicket(Body):
     time_in_force: Literal["day", "gtc", "gtd", "opg", "ioc", "fok"] | None = None
     expire: Name | None = Field(default=None, description="A GTD order's last day")
     capacity: Name | None = Field(default=None, description="By default the session's")
-    instructions: list[Instruction] = []
+    instructions: list[Instruction] = Field(default=[], description="`close` closes a position")
     stop_price: Price | None = None
     show: Count | None = Field(default=None, description="Makes it a reserve order")
     vary: Count | None = Field(default=None, description="The most by which its refills differ")
