@@ -114,6 +114,7 @@ def markets(
     """Simulate away markets in a separate process.
 
     It serves each market that has addresses. Beyond loopback, it needs simulator.listen_host.
+    With http.testing, the exchange's test routes control these markets.
     """
     settings = configuration.read(config)
     from service.cli import serve as work

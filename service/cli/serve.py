@@ -15,6 +15,7 @@ from service.config.values import Address
 from service.errors import UserError
 from service.journal.format import CommitError
 from service.runtime.venue import Venue
+from service.simulator.control_port import ControlPort
 from service.simulator.simulator import Simulator
 from service.system import descriptors, garbage_collection
 from service.system.calendar import Calendar
@@ -114,10 +115,18 @@ async def markets(config: Config) -> int:
                 f"market {market.name}: set simulator.listen_host to listen beyond loopback"
             )
     simulator = Simulator(config, addressed, Calendar(config.schedule))
+    controls = ControlPort(config, simulator)
     try:
+        if config.http.testing:
+            await controls.start()
         await simulator.start()
-        log.info("simulating", markets={n: str(at) for n, at in simulator.addresses.items()})
+        log.info(
+            "simulating",
+            markets={name: str(at) for name, at in simulator.addresses.items()},
+            controls=str(controls.address) if config.http.testing else None,
+        )
         await stop
     finally:
+        controls.stop()
         simulator.stop()
     return 0

@@ -16,6 +16,7 @@ from service.system import logs
 
 
 def serve(
+    context: typer.Context,
     config: ConfigFile = None,
     data_dir: Annotated[
         Path | None,
@@ -62,6 +63,8 @@ def serve(
         play_flags.recording_keys(only, from_, until, columns, read),
     )
     settings = configuration.read(config, overrides)
+    if context.obj is not None:  # the launcher's, which takes these flags and runs it otherwise
+        raise typer.Exit(context.obj(settings, config is None, listen, http, data_dir))
     from service.cli import serve as work
 
     logs.configure(settings.log)

@@ -31,6 +31,7 @@ class Feed:
         self.market = market
         self.quotes = 0
         self.primed = asyncio.Event()  # the market has answered our subscriptions
+        self.news = ""  # the Text of its last News, by which `atrx markets` offers its controls
         self.on_up: Callable[[], None] | None = None
         self._is_up = False
         self._sequencer = sequencer
@@ -39,6 +40,7 @@ class Feed:
 
     def on_logon(self, session: Session, now_us: int) -> None:
         self._warnings = 0
+        self.news = ""
         self._on_change(now_us)
         self._is_up = True
         if self.on_up is not None:
@@ -79,6 +81,8 @@ class Feed:
                 self._on_update(message, now_us)
             elif message.type == "0":
                 self.primed.set()
+            elif message.type == "B":
+                self.news = message.get(tags.TEXT)
             elif message.type in ("Y", "3", "j"):
                 self._warn(f"our request was refused: {from_wire(message.get(tags.TEXT))}")
         except RefusedError as error:

@@ -94,7 +94,7 @@ class Venue:
     async def start(self) -> None:
         await self._unless_failed(self._start())
 
-    async def end_day(self) -> None:
+    async def end_day(self, keeps_date: bool = False) -> None:
         """Day orders expire, every session logs out and starts from 1, and the journal rolls.
 
         A request that meets another is refused, or it would end the next day too. A caller that
@@ -103,7 +103,7 @@ class Venue:
         if not self.lifecycle.is_serving:
             raise NotServingError(self.lifecycle.describe())
         self.lifecycle.enter(Phase.ENDING_DAY)
-        await asyncio.shield(self._end_day_in_turn())
+        await asyncio.shield(self._end_day_in_turn(keeps_date))
 
     async def advance_calendar(self, to_us: int) -> None:
         """In one step, and only while serving. What falls due expires, and a day may end."""
@@ -190,19 +190,19 @@ class Venue:
             if each.cancel_on_disconnect and journal.has_logged_on(ours, each.comp_id)
         )
 
-    async def _end_day_in_turn(self) -> None:
+    async def _end_day_in_turn(self, keeps_date: bool) -> None:
         day = self.sequencer.journal.day
         async with self._changing_state:
             if self.sequencer.reactor.stopped:
                 raise NotServingError(self.lifecycle.describe())
             if self.sequencer.journal.day is day:  # else the schedule came first
-                await self._unless_failed(self._end_day())
+                await self._unless_failed(self._end_day(keeps_date))
 
-    async def _end_day(self) -> None:
+    async def _end_day(self, keeps_date: bool = False) -> None:
         journal = self.sequencer.journal
         await self._quieten(Phase.ENDING_DAY)
         date = max(
-            self.schedule.after(self._date_of_day()),
+            self.exchange.controls.date if keeps_date else self.schedule.after(self._date_of_day()),
             self.schedule.trading_date(self.calendar.now_us()),
         )
         self.submit(commands.PauseLegging(True))  # or today's quotes would reopen tomorrow

@@ -3,6 +3,7 @@
 import asyncio
 import hmac
 import secrets
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from itertools import islice
 from typing import Literal
@@ -83,6 +84,8 @@ class SimulatedMarket:
         self._reports = 0
         self.holds_reports = False  # it trades at once, and tells only on `release_reports`
         self._held: list[tuple[Session, str]] = []
+        self.after_logon: Callable[[Session], None] = lambda _session: None
+        self.before_order: Callable[[], None] = lambda: None
 
     def behave(self, behaviour: Behaviour) -> None:
         self.behaviour = behaviour
@@ -155,6 +158,7 @@ class SimulatedMarket:
 
     def on_logon(self, session: Session, now: int) -> None:
         log.debug("simulated market: logon", market=self.name, session=session.theirs)
+        self.after_logon(session)
 
     def on_logout(self, session: Session, reason: str, now: int) -> None:
         self.quotes.unsubscribe(session)
@@ -170,6 +174,7 @@ class SimulatedMarket:
         elif message.type == "0":
             self._answer_ping(message.get(tags.TEST_REQ_ID))
         elif message.type in ("D", "H"):
+            self.before_order()
             read = {tag: message[tag] for tag in _READ if tag in message}  # it may have to wait
             self._answer_when_due(session, Message(message.type, read))
         elif message.type not in ("3", "j"):

@@ -21,6 +21,7 @@ from service.wire.symbology import contract_of
 
 class Simulator:
     def __init__(self, config: Config, markets: list[MarketConfig], calendar: Calendar) -> None:
+        self.calendar = calendar
         self._config = config.simulator
         self._market_configs = markets
         store = MemoryStore()

@@ -37,6 +37,11 @@ class Context:
         self.controls = VenueControls(venue) if venue.config.http.testing else None
         venue.sequencer.observers.append(self.streams.observe)
 
+    def close(self) -> None:
+        self.streams.close()
+        if self.controls is not None:
+            self.controls.simulators.close()
+
     async def committed(self, view: T) -> T:
         """Look first and wait after: what is decided during the wait may not be stored yet."""
         if self.venue.sequencer.reactor.stopped:

@@ -267,6 +267,7 @@ async def sessions(
 async def markets(context: TheContext) -> list[models.Market]:
     """The away markets and their state, in routing order."""
     venue, exchange, found = context.venue, context.venue.exchange, []
+    modes = {} if context.controls is None else await context.controls.simulators.modes()
     for name, market in venue.markets.by_name.items():
         simulated = venue.simulator.markets.get(name)
         found.append(
@@ -278,7 +279,7 @@ async def markets(context: TheContext) -> list[models.Market]:
                 excluded=name in exchange.controls.excluded,
                 in_nbbo=exchange.links.in_nbbo[exchange.markets[name]],
                 reachable=exchange.links.reachable[exchange.markets[name]],
-                behaviour=None if simulated is None else simulated.behaviour.mode,
+                behaviour=modes.get(name) if simulated is None else simulated.behaviour.mode,
             )
         )
     return await context.committed(found)

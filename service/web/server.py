@@ -80,7 +80,7 @@ class HttpServer:
         self._app, self._context = build_app(context, self._token), context
 
     def show_standby(self, why: Callable[[], str]) -> None:
-        self._end_streams()
+        self._close_context()
         self._app, self._context = build_standby_app(why, self._token, self._config.testing), None
 
     def bind(self) -> None:
@@ -111,7 +111,7 @@ class HttpServer:
         elif self._socket is not None:
             self._socket.close()
         if self._task is not None and self._server is not None:
-            self._end_streams()
+            self._close_context()
             self._server.should_exit = True
             await self._task
 
@@ -120,6 +120,6 @@ class HttpServer:
         with scope["state"]["connection"].request():
             await self._app(scope, receive, send)
 
-    def _end_streams(self) -> None:
+    def _close_context(self) -> None:
         if self._context is not None:
-            self._context.streams.close()
+            self._context.close()

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
 from typing import Final
 
@@ -15,11 +15,14 @@ from service.client import ise_ticket, ticket
 from service.config.values import Moment
 from service.engine.commands import Note
 from service.engine.model import codes
+from service.engine.model.codes import RefusedError
 from service.engine.model.prices import dollars
 from service.errors import UserError
 from service.gateway.members import Member
+from service.runtime.venue import NotServingError
 from service.simulator.market import Behaviour
 from service.simulator.responders import Armed
+from service.system.phases import Phase
 from service.testing.controls import VenueControls
 from service.web import bodies
 from service.web.context import Context, TheContext
@@ -32,7 +35,7 @@ router = APIRouter(prefix="/api/test", tags=["Test"])
 
 
 @asynccontextmanager
-async def _staging(context: Context) -> AsyncIterator[VenueControls]:
+async def staging(context: Context) -> AsyncIterator[VenueControls]:
     assert context.controls is not None
     with context.deciding():
         async with context.waiting("the simulated market"):
@@ -50,7 +53,7 @@ async def set_quote(context: TheContext, body: bodies.NewQuote) -> Done:
     An omitted side is withdrawn. The profile, such as `ISE`, names the simulated market maker.
     """
     symbol = context.contract(body.series).symbol
-    async with _staging(context) as controls:
+    async with staging(context) as controls:
         await controls.set_quote(body.market, symbol, body.top())
     return Done(done=f"set {body.market}'s quote in {symbol}")
 
@@ -59,7 +62,8 @@ async def set_quote(context: TheContext, body: bodies.NewQuote) -> Done:
 async def arm_quote(context: TheContext, body: bodies.NewQuote) -> Done:
     """Arms an away quote to appear when the series' next Flash starts."""
     symbol = context.contract(body.series).symbol
-    async with _staging(context) as controls:
+    async with staging(context) as controls:
+        await controls.simulators.reach(body.market)
         controls.arm(body.market, symbol, body.top())
     return await _noted(context, f"armed {body.market}'s quote for the next Flash in {symbol}")
 
@@ -85,7 +89,7 @@ async def set_behaviour(context: TheContext, market: str, body: bodies.NewBehavi
     `mode` is `fill`, `short_fill` (with `quantity`), `reject`, `delay` (with `delay_ms`), `silent`
     or `disconnect`.
     """
-    async with _staging(context) as controls:
+    async with staging(context) as controls:
         await controls.behave(context.market(market).name, Behaviour(**dict(body)))
     return await _noted(context, f"set {market}'s behaviour to {body.mode}")
 
@@ -93,7 +97,7 @@ async def set_behaviour(context: TheContext, market: str, body: bodies.NewBehavi
 @router.post("/markets/{market}/corrections")
 async def correct_fill(context: TheContext, market: str, body: bodies.Correction) -> OrderStory:
     """Corrects the market's latest fill for an order. A `quantity` of 0 busts it."""
-    async with _staging(context) as controls:
+    async with staging(context) as controls:
         await controls.correct(
             context.market(market).name, body.order_id, body.quantity, body.price
         )
@@ -103,7 +107,7 @@ async def correct_fill(context: TheContext, market: str, body: bodies.Correction
 @router.post("/sessions/{session}/drop")
 async def drop_session(context: TheContext, session: str) -> Done:
     """Cuts a member's connection with no Logout."""
-    async with _staging(context) as controls:
+    async with staging(context) as controls:
         await controls.drop(context.member(session).name)
     return await _noted(context, f"dropped {session}'s connection")
 
@@ -111,7 +115,7 @@ async def drop_session(context: TheContext, session: str) -> Done:
 @router.post("/sessions/{session}/gap")
 async def open_gap(context: TheContext, session: str, body: bodies.Gap) -> Done:
     """Skips `count` of the exchange's outgoing sequence numbers."""
-    async with _staging(context) as controls:
+    async with staging(context) as controls:
         await controls.open_gap(context.member(session).name, body.count)
     return await _noted(context, f"skipped {body.count} of our sequence numbers to {session}")
 
@@ -136,7 +140,9 @@ async def set_clock(context: TheContext, body: bodies.Clock) -> Done:
         raise HTTPException(503, context.venue.lifecycle.describe())
     if context.controls is not None:
         async with context.waiting("the simulated markets"):
-            await context.controls.markets_caught_up()
+            with suppress(RefusedError):  # the calendar has moved, even if `atrx markets` is down
+                await context.controls.share_calendar()
+                await context.controls.markets_caught_up()
     return Done(done=f"moved the calendar to {calendar.at(to_us):%Y-%m-%d %H:%M:%S %Z}")
 
 
@@ -147,9 +153,33 @@ async def reset_market(context: TheContext, body: bodies.Reset | None = None) ->
     Sessions, sequence numbers and used ClOrdIDs remain. `quote_again` restores the configured
     quotes.
     """
-    async with _staging(context) as controls:
+    async with staging(context) as controls:
         await controls.reset(body is not None and body.quote_again)
-    return Done(done="reset the market")
+    return Done(done=f"reset the market{_but_for_strangers(context, controls)}")
+
+
+@router.post("/start-over")
+async def start_over(context: TheContext, body: bodies.Body | None = None) -> Done:
+    """Resets the market, logs every member out, and begins a new journal day on the same date.
+
+    Sequence numbers start from 1, every ClOrdID is free, and no earlier report is resent.
+    """
+    async with staging(context) as controls:
+        await controls.log_everyone_out(Phase.ENDING_DAY.value)
+        await controls.reset()
+    try:
+        await context.venue.end_day(keeps_date=True)
+    except NotServingError as error:
+        raise HTTPException(503, str(error)) from None
+    async with staging(context) as controls:
+        await controls.forget_reports()
+    return Done(done=f"started over{_but_for_strangers(context, controls)}")
+
+
+def _but_for_strangers(context: Context, controls: VenueControls) -> str:
+    ours = set(controls.simulators.names())
+    others = [name for name in context.venue.markets.by_name if name not in ours]
+    return f", but could not control {', '.join(others)}" if others else ""
 
 
 @router.post("/orders")

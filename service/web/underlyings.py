@@ -8,9 +8,10 @@ from pydantic import BaseModel, Field, model_validator
 from service.config.tables.trading import MAX_VOLATILITY
 from service.engine.commands import Note
 from service.engine.model.prices import dollars
-from service.simulator.option_chain import OptionChain
+from service.simulator.steering import ChainState
 from service.web.bodies import Body, Price
 from service.web.context import TheContext
+from service.web.testing import staging
 
 router = APIRouter(prefix="/api/test", tags=["Test"])
 
@@ -39,7 +40,9 @@ class SimulatedClass(BaseModel):
 @router.get("/underlyings")
 async def simulated_classes(context: TheContext) -> list[SimulatedClass]:
     """Each simulated class's underlying, its price and volatility, and how many series it has."""
-    return [_view(chain) for chain in context.venue.simulator.chains.by_root.values()]
+    assert context.controls is not None
+    async with context.waiting("the simulated markets"):
+        return [_view(chain) for chain in await context.controls.chains()]
 
 
 @router.post("/underlyings/{symbol}")
@@ -51,19 +54,18 @@ async def move_underlying(context: TheContext, symbol: str, body: Move) -> Simul
     venue, root = context.venue, symbol.upper()
     if root not in venue.exchange.classes:
         raise HTTPException(404, f"class {symbol[:64]!a} is not listed")
-    with context.deciding():
-        venue.simulator.chains.set_underlying(root, body.price, body.volatility)
-    view = _view(venue.simulator.chains.by_root[root])
+    async with staging(context) as controls:
+        view = _view(await controls.move_underlying(root, body.price, body.volatility))
     what = f"set {view.underlying} to {view.price}, with a volatility of {view.volatility:g}%"
     await context.act(Note(what), what)
     return view
 
 
-def _view(chain: OptionChain) -> SimulatedClass:
+def _view(chain: ChainState) -> SimulatedClass:
     return SimulatedClass(
         symbol=chain.root,
-        underlying=chain.underlying.symbol,
-        price=dollars(round(chain.underlying.price)),
-        volatility=chain.underlying.volatility,
-        series=len(chain.contracts),
+        underlying=chain.underlying,
+        price=dollars(chain.cents),
+        volatility=chain.volatility,
+        series=chain.series,
     )
