@@ -66,6 +66,7 @@ services:
   markets:
     <<: *atrx
     command: ["markets", "--config", "/etc/atrx/compose.toml"]
+    # Publish no port: with http.testing, whoever logs on as the exchange can control the markets.
     # The markets have no HTTP port for the image's own check.
     healthcheck:
       test: ["CMD", "python3", "-c", "import socket; socket.create_connection(('127.0.0.1', 9901), 4).close()"]

@@ -1,12 +1,13 @@
 """A small QuickFIX client. As a program, it sends the filings' order and prints the reports.
 
-Run it from the project's root: python examples/quickfix/client.py [SETTINGS]
+Start `atrx serve`, and then run: python client.py [SETTINGS]
 """
 
 # ruff: noqa: N802  (QuickFIX names the callbacks)
 
 import queue
 import sys
+import tempfile
 import threading
 import uuid
 from collections import defaultdict
@@ -19,6 +20,7 @@ SETTINGS = Path(__file__).with_name("client.cfg")
 WAIT_S = 20
 SIDES = {"buy": "1", "sell": "2"}
 FINAL = {"2", "4", "8"}  # OrdStatus (39): filled, cancelled, rejected
+DAY_ENDED = "the trading day has ended"  # the Text (58) of that Logout
 
 
 def tags(message):
@@ -32,11 +34,19 @@ class Client(quickfix.Application):
         self.logged_on = threading.Event()
         self.admin_sent = []  # the MsgType of each session message that QuickFIX sent
         self._reports = defaultdict(queue.Queue)  # by ClOrdID
+        self._sent = set()  # the ClOrdIDs of this run
+        self._is_new_day = False
+
+    def wait_for_logon(self):
+        if not self.logged_on.wait(WAIT_S):
+            raise TimeoutError(f"no Logon in {WAIT_S} s: is the exchange running? See its log")
 
     def send_order(self, side, quantity, series, price):
         """Sends a Day limit order, and returns its ClOrdID."""
+        self.wait_for_logon()
         cl_ord_id = uuid.uuid4().hex[:20]
         self._reports[cl_ord_id] = queue.Queue()
+        self._sent.add(cl_ord_id)
         order = quickfix.Message()
         order.getHeader().setField(quickfix.MsgType("D"))
         fields = {11: cl_ord_id, 55: series, 54: SIDES[side], 38: quantity, 40: 2, 44: price}
@@ -68,17 +78,33 @@ class Client(quickfix.Application):
 
     def onLogout(self, session):
         self.logged_on.clear()
+        if self._is_new_day:
+            # Not by ResetSeqNumFlag (141), which gives up the reports that wait for us.
+            self._is_new_day = False
+            numbers = quickfix.Session.lookupSession(session)
+            numbers.setNextSenderMsgSeqNum(1)
+            numbers.setNextTargetMsgSeqNum(1)
 
     def toAdmin(self, message, session):
-        self.admin_sent.append(tags(message)[35])
+        fields = tags(message)
+        self.admin_sent.append(fields[35])
+        # The exchange's Logon has a low number if a day ended while we were away.
+        is_too_low = fields[35] == "5" and "MsgSeqNum too low" in fields.get(58, "")
+        self._is_new_day |= is_too_low and not self.logged_on.is_set()
 
     def fromAdmin(self, message, session):
         fields = tags(message)
+        if fields[35] == "5":
+            self.logged_on.clear()
+            self._is_new_day |= fields.get(58) == DAY_ENDED
         if fields[35] in {"3", "5"} and 58 in fields:  # a Reject or a Logout says why
             print(f"The exchange says: {fields[58]}", file=sys.stderr)
 
     def toApp(self, message, session):
-        pass
+        fields = tags(message)
+        if fields.get(43) == "Y" and fields.get(11) not in self._sent:
+            # Resent after a day has ended, an earlier run's order would be taken as a new one.
+            raise quickfix.DoNotSend()
 
     def fromApp(self, message, session):
         fields = tags(message)
@@ -88,16 +114,30 @@ class Client(quickfix.Application):
             print(f"The exchange sent 35={fields[35]}: {fields.get(58, '')}", file=sys.stderr)
 
 
+def read_settings(path, changes):
+    """The dictionary is looked for from this file's folder upwards, so any directory will do."""
+    lines = []
+    for line in Path(path).read_text().splitlines():
+        key, _, value = line.partition("=")
+        if key == "DataDictionary":
+            places = (folder / value for folder in (Path(), *Path(__file__).resolve().parents))
+            line = f"{key}={next((each for each in places if each.is_file()), value)}"
+        lines.append(f"{key}={changes.pop(key)}" if key in changes else line)
+    lines += [f"{key}={value}" for key, value in changes.items()]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "client.cfg").write_text("\n".join(lines) + "\n")
+        return quickfix.SessionSettings(str(Path(folder, "client.cfg")))
+
+
 @contextmanager
-def connect(path):
-    """Yields a Client that has logged on with the settings in this file."""
-    client, settings = Client(), quickfix.SessionSettings(str(path))
+def connect(path, **changes):
+    """Yields a Client that has logged on with the settings in this file, but for `changes`."""
+    client, settings = Client(), read_settings(path, changes)
     store = quickfix.FileStoreFactory(settings)
     initiator = quickfix.SocketInitiator(client, store, settings)
     initiator.start()
     try:
-        if not client.logged_on.wait(WAIT_S):
-            raise TimeoutError(f"no Logon in {WAIT_S} s: is the exchange running? See its log")
+        client.wait_for_logon()
         yield client
     finally:
         initiator.stop()
@@ -118,5 +158,5 @@ def main():
 if __name__ == "__main__":
     try:
         main()
-    except (TimeoutError, quickfix.ConfigError) as error:
+    except (OSError, quickfix.ConfigError) as error:
         sys.exit(str(error))

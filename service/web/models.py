@@ -276,7 +276,9 @@ class Market(BaseModel):
     excluded: bool
     in_nbbo: bool
     reachable: bool = Field(description="Its order connection is up, with no child in doubt")
-    behaviour: str | None = Field(description="None unless it is simulated here, or under our control")
+    behaviour: str | None = Field(
+        description="None unless it is simulated here, or under our control"
+    )
 
 
 class Band(BaseModel):

@@ -12,6 +12,9 @@ from pathlib import Path
 
 import pytest
 
+from service.cli.main import execute
+from tests.support.users import run_pytest
+
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
 GUIDES = ROOT / "docs/how-to"
@@ -56,12 +59,24 @@ def run_client(folder, port):
     return python("examples/quickfix/client.py", folder / "client.cfg").splitlines()
 
 
-@needs_quickfix
-def test_the_pytest_example_passes(tmp_path):
-    options = ["-p", "no:cacheprovider", f"--basetemp={tmp_path / 'run'}"]
-    output = python("-m", "pytest", "examples/pytest", *options, PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
-    assert " 5 passed in " in output
-    assert (tmp_path / "run/exchange/exchange.log").exists()
+@pytest.mark.parametrize(
+    ("name", "count"), [("pytest", 8), pytest.param("quickfix", 2, marks=needs_quickfix)]
+)
+def test_a_written_example_passes_where_it_lands(tmp_path, capsys, name, count):
+    assert execute(["example", name, str(tmp_path / "new")]) == 0
+    assert "pip install" in capsys.readouterr().out
+    written = {path.name for path in (tmp_path / "new").glob("*.*")}
+    assert written == {path.name for path in (EXAMPLES / name).glob("*.*")}
+    assert f"{count} passed in " in run_pytest(tmp_path / "new").stdout
+
+
+@pytest.mark.parametrize("taken", ["test_client.py", "config", "config/ise-fix42.xml"])
+def test_an_example_overwrites_nothing_and_is_written_whole_or_not_at_all(tmp_path, capsys, taken):
+    (tmp_path / taken).parent.mkdir(exist_ok=True)
+    (tmp_path / taken).write_text("mine")
+    assert execute(["example", "quickfix", str(tmp_path)]) == 2
+    assert str(tmp_path / taken) in capsys.readouterr().err
+    assert [path.read_text() for path in tmp_path.rglob("*") if path.is_file()] == ["mine"]
 
 
 @needs_quickfix

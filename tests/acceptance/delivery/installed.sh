@@ -7,7 +7,7 @@ root=$(cd "$(dirname "$0")/../../.." && pwd)
 python=$root/.venv/bin/python
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-unset PYTHONPATH ATRX_CONFIG ATRX_DATA_DIR ATRX_PLAIN
+unset PYTHONPATH ATRX_CONFIG ATRX_DATA_DIR ATRX_PLAIN ATRX_TEST_URL ATRX_TEST_FIX
 cd "$scratch"
 
 # A clone, so that a file which was never committed cannot make this pass.
@@ -25,5 +25,8 @@ try() {
 # This builds the source distribution, and the wheel from that, so both are tried.
 "$python" -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
 try wheel dist/*.whl compiled
+"$python" -m pip --python wheel/bin/python install --quiet --constraint source/requirements.lock \
+    pytest "quickfix-py; python_version < '3.15'"
+"$python" "$root/tests/acceptance/delivery/try_pytest.py" "$scratch/wheel" "$scratch/source"
 try git "git+file://$scratch/source" compiled
 CC=no-such-compiler try no-compiler dist/*.tar.gz plain

@@ -10,7 +10,13 @@ import threading
 from pathlib import Path
 
 WAIT_S = 120
-INSTALLED_AS = {"fix": "fix", "service": "service", "config": "service/shipped_files"}
+INSTALLED_AS = {
+    "atrx": "atrx",
+    "fix": "fix",
+    "service": "service",
+    "config": "service/shipped_files",
+    "examples": "service/shipped_examples",
+}
 FILING_CANCELS = ("150 cancelled at limit 1.10", "125 cancelled at limit 1.15")
 
 

@@ -1,0 +1,3 @@
+from atrx._boot import command
+
+command()
