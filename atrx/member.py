@@ -71,7 +71,9 @@ class Member:
         if side not in _SIDES:
             raise ValueError(f"side: {side!r} is neither buy nor sell")
         terms: dict[int, object] = {11: _new_id(), 21: 1, 55: series, 54: _SIDES[side]}
-        terms |= {38: quantity, 60: stamp()} | ({40: 1} if price is None else {40: 2, 44: price})
+        terms |= {38: quantity, 60: stamp(), 40: 1}
+        if price is not None:
+            terms |= {40: 2, 44: price}
         if self._dialect != "standard":  # an option, to open, for a Customer
             terms |= {167: "OPT", 77: "O", 204: 0}
         terms |= fields or {}

@@ -79,7 +79,10 @@ async def _serve_each(config: Config, lines: Iterable[bytes]) -> int:
     loop, stop = asyncio.get_running_loop(), stop_signal()
     starts = asyncio.Queue[Start | None]()
     stop.add_done_callback(lambda _: starts.put_nowait(None))
-    hand_over = partial(loop.call_soon_threadsafe, starts.put_nowait)
+
+    def hand_over(start: Start | None) -> None:
+        loop.call_soon_threadsafe(starts.put_nowait, start)
+
     threading.Thread(target=_read, args=(lines, hand_over), daemon=True).start()
     retiring: set[asyncio.Task[None]] = set()
     stack, last = AsyncExitStack(), None

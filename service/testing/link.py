@@ -60,7 +60,7 @@ class Link:
 
     async def _call(self, request: Request | None) -> State:
         call = Call(next(self._ids), request)
-        answer = self._waiting[call.id] = asyncio.get_running_loop().create_future()
+        answer = self._waiting[call.id] = asyncio.Future[Reply | None]()
         try:
             self._send(call)
             reply = await answer if self.is_open else None
