@@ -4,6 +4,7 @@ It makes `fix` and `service` mean ours, whatever else has those names on the pat
 nothing of this package, since the launcher runs it as a script.
 """
 
+import gc
 import json
 import os
 import queue
@@ -84,7 +85,11 @@ def _launched(parent: int, scratch: str, python_path: list[str], flags: list[str
         sys.path.insert(0 if Path(entry).resolve() == ROOT.resolve() else len(sys.path), entry)
     _prefer_ours()
     try:
-        return int(import_module("service.cli.launched").main(flags, iter(lines.get, b"")))
+        gc.disable()  # imports make little garbage, and searching for it slows the start
+        launched = import_module("service.cli.launched")
+        gc.freeze()
+        gc.enable()
+        return int(launched.main(flags, iter(lines.get, b"")))
     finally:
         tidy()
 

@@ -60,14 +60,16 @@ def run_client(folder, port):
 
 
 @pytest.mark.parametrize(
-    ("name", "count"), [("pytest", 8), pytest.param("quickfix", 2, marks=needs_quickfix)]
+    ("name", "count"), [("pytest", 8), pytest.param("quickfix", 1, marks=needs_quickfix)]
 )
 def test_a_written_example_passes_where_it_lands(tmp_path, capsys, name, count):
     assert execute(["example", name, str(tmp_path / "new")]) == 0
     assert "pip install" in capsys.readouterr().out
     written = {path.name for path in (tmp_path / "new").glob("*.*")}
     assert written == {path.name for path in (EXAMPLES / name).glob("*.*")}
-    assert f"{count} passed in " in run_pytest(tmp_path / "new").stdout
+    # QuickFIX takes a second over each logon and logout, so installed.sh runs the other test.
+    done = run_pytest(tmp_path / "new", "-k", "not while_it_was_away")
+    assert (done.returncode, f"{count} passed" in done.stdout) == (0, True), done.stdout
 
 
 @pytest.mark.parametrize("taken", ["test_client.py", "config", "config/ise-fix42.xml"])

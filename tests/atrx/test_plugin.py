@@ -2,9 +2,11 @@
 
 import re
 import tomllib
+from types import SimpleNamespace
 
 import pytest
 
+from atrx import _testbed
 from tests.support.service import ROOT
 from tests.support.users import run_pytest
 
@@ -64,6 +66,8 @@ def test_each_is_independent(atrx_exchange, turn):
     assert (fix.OWNER, service.OWNER) == ("user", "user")
 
 def test_that_fails(atrx_exchange):
+    for each in LEFT_CONNECTED:
+        each.close()
     member = atrx_exchange.member("MEMBER2")
     order = member.order("sell", 7, SERIES, "2.00", {11: "mine"})
     assert member.next_report(order)[39] == "2"
@@ -76,6 +80,9 @@ ATTACHED = """
 @pytest.mark.parametrize("turn", range(4))
 def test_each_is_independent(atrx_exchange, turn):
     trades_as_if_first_and_leaves_a_mess(atrx_exchange)
+
+def test_that_moves_the_clock(atrx_exchange):
+    atrx_exchange.set_clock("2030-06-03T10:00")
 """
 
 
@@ -97,16 +104,28 @@ def test_a_project_with_its_own_fix_and_service_gets_independent_tests_and_evide
     assert [path.name for path in (tmp_path / "run/atrx0").glob("test-*")] == ["test-3"]
 
 
+def settings(options, ini):
+    """As much of pytest's configuration as the plugin reads."""
+    return SimpleNamespace(
+        getoption=lambda name: options.get(name.removeprefix("atrx_")),
+        getini=lambda name: ini.get(name.removeprefix("atrx_"), ""),
+    )
+
+
 @pytest.mark.parametrize(
-    ("arguments", "told"),
+    ("options", "ini", "told"),
     [
-        (["--atrx-url=http://127.0.0.1:1"], "also give the exchange's FIX address"),
-        (["-o", "atrx_fix=127.0.0.1:1"], "also give the exchange's URL"),
+        ({"url": "http://127.0.0.1:1"}, {}, "also give the exchange's FIX address"),
+        ({}, {"fix": "127.0.0.1:1"}, "also give the exchange's URL"),
+        ({"url": "http://127.0.0.1:1"}, {"config": "x.toml"}, "for an exchange that we start"),
+        ({"url": "ftp://127.0.0.1"}, {"url": "127.0.0.1:1", "fix": "127.0.0.1:1"}, "written like"),
     ],
 )
-def test_half_an_address_is_refused(tmp_path, arguments, told):
-    (tmp_path / "test_theirs.py").write_text("def test_it(atrx_exchange): pass\n")
-    assert told in run_pytest(tmp_path, *arguments).stdout
+def test_settings_that_cannot_be_honoured_are_refused(monkeypatch, options, ini, told):
+    for name in ("ATRX_TEST_URL", "ATRX_TEST_FIX"):
+        monkeypatch.delenv(name, raising=False)
+    with pytest.raises(pytest.fail.Exception, match=told):
+        _testbed.testbed_for(settings(options, ini), None)
 
 
 def test_installing_registers_the_plugin():

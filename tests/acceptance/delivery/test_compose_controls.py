@@ -53,7 +53,9 @@ def each_control_has_taken_effect_when_it_answers(exchange):
         ("disconnect", False, False),
         ("fill", True, True),
     ]
+    today = exchange.status().trading_date
     exchange.start_over()
+    assert exchange.status().trading_date == today
     assert all(each.reachable and each.behaviour == "fill" for each in exchange.markets())
 
 
@@ -77,7 +79,6 @@ async def test_the_markets_are_controlled_from_the_exchanges_process(tmp_path):
             await process.logged("serving")
             token = (tmp_path / "volume" / "http-token").read_text().strip()
             exchange = atrx.Exchange(url, fix, token)
-            today = exchange.status().trading_date
             await asyncio.to_thread(each_control_has_taken_effect_when_it_answers, exchange)
             await asyncio.to_thread(a_wrong_key_controls_nothing, exchange, link)
 
@@ -86,8 +87,11 @@ async def test_the_markets_are_controlled_from_the_exchanges_process(tmp_path):
             done = await asyncio.to_thread(
                 run_pytest, tmp_path, *flags, ATRX_TEST_URL=url, ATRX_HTTP_TOKEN=token
             )
-            assert "4 passed in" in done.stdout, done.stdout
-            assert exchange.status().trading_date == today
+            assert "5 passed, 1 warning in" in done.stdout, done.stdout
+            assert "moved the attached exchange's calendar" in done.stdout
+            exchange.reset(quote_again=True)
+            # That month's third Friday, which the markets quote only if their calendar has moved.
+            assert exchange.series("XYZ300621C00050000").nbbo.offer is not None
 
             assert await markets.stop() == 0
             with pytest.raises(atrx.ApiError, match=r"409 CLOSED: .*atrx markets"):
