@@ -73,7 +73,7 @@ class Member:
         terms: dict[int, object] = {11: _new_id(), 21: 1, 55: series, 54: _SIDES[side]}
         terms |= {38: quantity, 60: stamp(), 40: 1}
         if price is not None:
-            terms |= {40: 2, 44: price}
+            terms[40], terms[44] = 2, price
         if self._dialect != "standard":  # an option, to open, for a Customer
             terms |= {167: "OPT", 77: "O", 204: 0}
         terms |= fields or {}
