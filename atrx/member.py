@@ -71,12 +71,12 @@ class Member:
         if side not in _SIDES:
             raise ValueError(f"side: {side!r} is neither buy nor sell")
         terms: dict[int, object] = {11: _new_id(), 21: 1, 55: series, 54: _SIDES[side]}
-        terms |= {38: quantity, 60: stamp(), 40: 1}
+        terms.update({38: quantity, 60: stamp(), 40: 1})
         if price is not None:
-            terms[40], terms[44] = 2, price
+            terms.update({40: 2, 44: price})
         if self._dialect != "standard":  # an option, to open, for a Customer
-            terms |= {167: "OPT", 77: "O", 204: 0}
-        terms |= fields or {}
+            terms.update({167: "OPT", 77: "O", 204: 0})
+        terms.update(fields or {})
         self._orders[str(terms[11])] = terms
         self.send("D", terms)
         return str(terms[11])
@@ -86,8 +86,8 @@ class Member:
         if cl_ord_id not in self._orders:
             raise ValueError(f"this member has sent no order {cl_ord_id!r}")
         terms, name = self._orders[cl_ord_id], _new_id()
-        naming = {tag: terms[tag] for tag in (55, 167, 54, 38) if tag in terms}
-        self.send("F", {11: name, 41: cl_ord_id, **naming, 60: stamp()})
+        naming = [(tag, terms[tag]) for tag in (55, 167, 54, 38) if tag in terms]
+        self.send("F", [(11, name), (41, cl_ord_id), *naming, (60, stamp())])
         return name
 
     def receive(self, timeout: float = WAIT_S) -> Message:
