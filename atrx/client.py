@@ -4,7 +4,7 @@ To add one, write a method that passes its fields to `_ask`, and add its answer 
 """
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal, TypeVar
 from zoneinfo import ZoneInfo
@@ -89,6 +89,34 @@ class Client:
     def order(self, order_id: OrderId) -> m.OrderStory:
         """With each decision on it."""
         return self._ask(m.OrderStory, "GET", "/api/orders/{order_id}", order_id=order_id)
+
+    def search(
+        self,
+        *,
+        cl_ord_id: str | None = None,
+        order_id: OrderId | None = None,
+        session: str | None = None,
+        symbol: str | None = None,
+        state: Literal["open", "filled", "cancelled", "rejected"] | None = None,
+        before: int | None = None,
+        limit: int | None = None,
+    ) -> m.Found:
+        """Today's orders that match all that is given, and the Rejects of a `cl_ord_id`."""
+        names = {"cl_ord_id": cl_ord_id, "order_id": order_id, "session": session, "symbol": symbol}
+        page = {"before": before, "limit": limit}
+        return self._ask(m.Found, "GET", "/api/search", state=state, **names, **page)
+
+    def chain(
+        self,
+        symbol: str,
+        *,
+        expiry: str | date | None = None,
+        around: Price | None = None,
+        strikes: int | None = None,
+    ) -> m.Chain:
+        """Some strikes of one expiry of a class: by default the nearest, at the money."""
+        window = {"expiry": expiry and str(expiry), "around": around, "strikes": strikes}
+        return self._ask(m.Chain, "GET", "/api/chains/{symbol}", symbol=symbol, **window)
 
     def listed_series(self, *, offset: int | None = None, limit: int | None = None) -> m.SeriesPage:
         return self._ask(m.SeriesPage, "GET", "/api/series", offset=offset, limit=limit)
@@ -342,6 +370,59 @@ class Client:
             show=show,
             vary=vary,
             prefer=prefer,
+            cl_ord_id=cl_ord_id,
+            session=session,
+        )
+
+    def send_ticket(
+        self,
+        side: m.Side,
+        quantity: int,
+        price: Price | None,
+        *,
+        series: str | None = None,
+        legs: Sequence[m.NewLeg] | None = None,
+        time_in_force: TimeInForce | Literal["gtd"] | None = None,
+        expire: str | date | None = None,
+        capacity: str | None = None,
+        instructions: Sequence[Instruction | Literal["block", "expose", "close"]] | None = None,
+        stop_price: Price | None = None,
+        show: int | None = None,
+        vary: int | None = None,
+        prefer: str | None = None,
+        direct: str | None = None,
+        hide: Sequence[Literal["side", "price", "size"]] | None = None,
+        auction_id: str | None = None,
+        cross: m.NewCross | None = None,
+        account: str | None = None,
+        firm: str | None = None,
+        cl_ord_id: str | None = None,
+        session: str | None = None,
+    ) -> m.Sent:
+        """Any order that `atrx order` can send: with `legs`, as a `cross`, or as a response."""
+        return self._ask(
+            m.Sent,
+            "POST",
+            "/api/test/tickets",
+            side=side,
+            quantity=quantity,
+            price=NULL if price is None else price,
+            series=series,
+            legs=legs,
+            time_in_force=time_in_force,
+            expire=expire and str(expire),
+            capacity=capacity,
+            instructions=instructions,
+            stop_price=stop_price,
+            show=show,
+            vary=vary,
+            prefer=prefer,
+            direct=direct,
+            hide=hide,
+            auction_id=auction_id,
+            cross=cross,
+            account=account,
+            firm=firm,
             cl_ord_id=cl_ord_id,
             session=session,
         )

@@ -312,3 +312,60 @@ class SimulatedClass(Struct, frozen=True, kw_only=True):
     price: Decimal
     volatility: float
     series: int
+
+
+class Underlying(Struct, frozen=True, kw_only=True):
+    symbol: str
+    price: Decimal
+    volatility: float  # in percent a year
+
+
+class ChainSeries(SeriesSummary, frozen=True, kw_only=True):
+    last: Decimal | None  # of its last trade here
+
+
+class Strike(Struct, frozen=True, kw_only=True):
+    strike: Decimal
+    call: ChainSeries | None
+    put: ChainSeries | None
+
+
+class Chain(Struct, frozen=True, kw_only=True):
+    symbol: str
+    underlying: Underlying | None  # None unless it is simulated from a price
+    expiries: list[date]
+    expiry: date | None
+    strikes: list[Strike]  # lowest first
+    lower: int  # how many of this expiry's strikes are below these
+    higher: int
+
+
+class Reject(Struct, frozen=True, kw_only=True):
+    time: datetime
+    session: str
+    msg_type: str
+    seq: int
+    answer: str  # 3 for a Reject, or j for a BusinessMessageReject
+    text: str
+
+
+class Found(OrderPage, frozen=True, kw_only=True):
+    rejects: list[Reject]
+
+
+class NewLeg(Struct, frozen=True):
+    side: Side
+    ratio: int
+    series: str
+
+
+class NewCross(Struct, frozen=True, omit_defaults=True):
+    kind: Literal["pim", "facilitation", "solicitation", "customer", "qcc"]
+    contra: str | None = None  # the contra side's capacity
+    step_up: str | None = None  # a price, or "any"
+    share: int | None = None  # in percent
+    stopped: bool = False
+
+
+class Sent(Struct, frozen=True, kw_only=True):
+    orders: list[OrderStory]  # a cross's agency side, then its contra

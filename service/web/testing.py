@@ -209,7 +209,7 @@ async def send_order(context: TheContext, body: bodies.Ticket) -> OrderStory:
         request = ise_ticket.order(request)
     fields = [(tags.CL_ORD_ID, request.cl_ord_id), *request.fields]
     order_id = context.venue.sequencer.journal.next_order_id
-    await _as_if_sent(context, member, "D", fields)
+    await as_if_sent(context, member, "D", fields)
     return await order(context, order_id)
 
 
@@ -228,11 +228,11 @@ async def cancel_order(context: TheContext, order_id: OrderId) -> OrderStory:
     ]
     if member.port.is_strict:
         fields = [(tags.SENDER_SUB_ID, found.terms.firm), *fields, *ise_ticket.naming(found.terms)]
-    await _as_if_sent(context, member, "F", fields)
+    await as_if_sent(context, member, "F", fields)
     return await order(context, order_id)
 
 
-async def _as_if_sent(
+async def as_if_sent(
     context: Context, member: Member, msg_type: str, fields: list[compose.Field]
 ) -> None:
     """It uses none of the member's inbound sequence numbers."""

@@ -17,7 +17,7 @@ from service.web import models
 from service.web.blotter import Blotter
 from service.web.bodies import Body, Name, NetPrice, Price
 from service.web.context import TheContext
-from service.web.testing import CONSOLE, _as_if_sent
+from service.web.testing import CONSOLE, as_if_sent
 
 MAX_LEGS: Final = 20  # more than the exchange takes, so that its own refusal can be seen
 
@@ -105,7 +105,7 @@ async def send_ticket(context: TheContext, body: AnyTicket) -> Sent:
         raise HTTPException(422, _naming_field(str(error))) from None
     names = [(tags.SENDER_SUB_ID, request.firm), (request.name_tag, request.cl_ord_id)]
     first_id, name = journal.next_order_id, from_wire(request.cl_ord_id)
-    await _as_if_sent(context, member, request.msg_type, [*names, *request.fields])
+    await as_if_sent(context, member, request.msg_type, [*names, *request.fields])
     blotter, sides = Blotter(journal), 1 if body.cross is None else 2
     stories = [await blotter.story(first_id + side) for side in range(sides)]
     orders = [each for each in stories if each is not None]
