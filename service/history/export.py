@@ -32,7 +32,7 @@ _KNOWN_WORD: Final = re.compile(
 )
 # A spreadsheet that splits at semicolons or tabs starts a cell there, whatever the quotes say.
 _INNER_FORMULA: Final = re.compile(r"([;\t\r\n])(?=[ \"]*[-=+@])")
-_JOURNAL_FILE: Final = re.compile(r".*\.sqlite(-wal|-shm)?|last-commit|lock", re.IGNORECASE)
+_JOURNAL_FILE: Final = re.compile(r".*\.sqlite(-wal|-shm|-tail)?|last-commit|lock", re.IGNORECASE)
 # Controls, marks that reverse or hide text, and line separators.
 _UNSEEN: Final = ("Cc", "Cf", "Zl", "Zp")
 _UNUSUAL: Final = re.compile(r"(?!\r\n)[^\t\n -~]")

@@ -139,6 +139,15 @@ def encode(batch: Batch) -> bytes:
     return (FORMAT << 32 | crc32(body)).to_bytes(_HEADER_BYTES, "big") + body
 
 
+def checksum_in(record: bytes) -> bytes:
+    return record[1:_HEADER_BYTES]
+
+
+def is_whole(record: bytes) -> bool:
+    body = memoryview(record)[_HEADER_BYTES:]
+    return bool(body) and crc32(body).to_bytes(4, "big") == checksum_in(record)
+
+
 def decode(record: bytes, where: str) -> Batch:
     return _decode(_DECODER, record, where)
 
@@ -152,10 +161,10 @@ def decode_sessions(record: bytes, where: str) -> list[SessionState]:
 
 
 def _decode(decoder: "msgspec.msgpack.Decoder[T]", record: bytes, where: str) -> T:
-    body = memoryview(record)[_HEADER_BYTES:]
-    if len(record) <= _HEADER_BYTES or crc32(body).to_bytes(4, "big") != record[1:_HEADER_BYTES]:
+    if not is_whole(record):
         raise JournalError(f"{where} is damaged: its checksum is wrong")
     check_format(record[0], where)
+    body = memoryview(record)[_HEADER_BYTES:]
     try:
         is_compressed = record.startswith(zstandard.FRAME_HEADER, _HEADER_BYTES)
         return decoder.decode(_ZSTANDARD.decompress(body) if is_compressed else body)

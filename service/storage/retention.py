@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from service.journal import tail
 from service.journal.sqlite import day_files, day_number
 
 
@@ -20,6 +21,6 @@ def remove_closed_days(folder: Path, open_day: int, keep: int) -> Iterator[tuple
             path.unlink()
         except FileNotFoundError:  # it has just been archived
             continue
-        for ending in ("-wal", "-shm"):
+        for ending in ("-wal", "-shm", tail.ENDING):
             Path(f"{path}{ending}").unlink(missing_ok=True)
         yield path, size

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from service.journal import opening, sqlite, table
+from service.journal import day_file, opening, table
 from service.journal.format import Day
 from service.journal.sqlite import DayReader, SqliteLog, day_files
 from tests.support.lives import Trader, life
@@ -18,8 +18,8 @@ KIB = 1024
 
 @pytest.fixture
 def log(tmp_path, monkeypatch):
-    monkeypatch.setattr(sqlite, "COPY_AT_BYTES", 128 * KIB)
-    monkeypatch.setattr(sqlite, "WAIT_AT_BYTES", 1024 * KIB)
+    monkeypatch.setattr(day_file, "COPY_AT_BYTES", 128 * KIB)
+    monkeypatch.setattr(day_file, "WAIT_AT_BYTES", 1024 * KIB)
     with closing(SqliteLog(tmp_path, sync_to_disk=False)) as log:
         yield log
 
@@ -66,7 +66,7 @@ def test_the_write_ahead_log_is_bounded_beside_readers_that_never_pause(log, tmp
         stop.set()
         for each in readers:
             each.join()
-    assert largest < 4 * sqlite.WAIT_AT_BYTES  # of the 20 MB written
+    assert largest < 4 * day_file.WAIT_AT_BYTES  # of the 20 MB written
 
 
 @pytest.mark.parametrize("size", [999, 1000, 1001, 2000, 3500])

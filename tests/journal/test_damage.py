@@ -23,7 +23,7 @@ def originals(tmp_path_factory):
     root = tmp_path_factory.mktemp("journals")
 
     async def trade():
-        async with life(root / "stopped", settings()) as service:
+        async with life(root / "stopped", settings(journal={"sync": "disk"})) as service:
             member = await trader(service)
             for number in range(ORDERS):
                 await member.place(f"o{number}", 1, 1, "0.50")
@@ -63,7 +63,7 @@ def contents(folder):
     return {p.name: p.read_bytes() for p in folder.iterdir() if not p.name.endswith("-shm")}
 
 
-NEWER_RECORD = "UPDATE batches SET record = CAST(x'02' || substr(record, 2) AS BLOB)"
+NEWER_RECORD = "UPDATE batches SET record = CAST(x'03' || substr(record, 2) AS BLOB)"
 HARMS = {
     "empty": ("stopped", rewrite(lambda data: b""), "is damaged"),
     "text": ("stopped", rewrite(lambda data: b"hello\n" * 999), "is damaged"),
@@ -73,8 +73,8 @@ HARMS = {
     "a batch gone": ("stopped", sql("DELETE FROM batches WHERE number = 9"), "9 is missing"),
     "the end gone": ("stopped", sql("DELETE FROM batches WHERE number > 9"), "was committed"),
     "the day gone": ("stopped", lambda path: path.unlink(), "was committed"),
-    "a newer file": ("stopped", sql("PRAGMA user_version = 2"), "format 2.*upgrade"),
-    "a newer record": ("stopped", sql(NEWER_RECORD), "format 2.*upgrade"),
+    "a newer file": ("stopped", sql("PRAGMA user_version = 3"), "format 3.*upgrade"),
+    "a newer record": ("stopped", sql(NEWER_RECORD), "format 3.*upgrade"),
     "log cut": ("killed", rewrite(lambda data: data[: len(data) // 2], "-wal"), "was committed"),
     "log flipped": ("killed", rewrite(lambda d: flip(d, len(d) // 2), "-wal"), "was committed"),
     "log emptied": ("killed", rewrite(lambda data: b"", "-wal"), "was committed"),
@@ -135,4 +135,4 @@ async def test_the_command_says_one_line_and_exits_2(originals, tmp_path):
     async with atrx("serve", "--config", tmp_path / "x.toml", "--data-dir", folder) as process:
         assert await process.ended() == 2
     (line,) = process.log
-    assert line["event"].endswith("this release reads up to 1: upgrade atr-exchange")
+    assert line["event"].endswith("this release reads up to 2: upgrade atr-exchange")

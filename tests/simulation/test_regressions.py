@@ -146,3 +146,15 @@ def test_an_exposure_does_not_loosen_a_market_orders_limit():
     rig.buy(5, "1.00", symbol=A)
     rig.wait(1000)
     assert rig.cancels(buy) == [("NO_MARKET", 10)]  # 2.40 is past 2.00 and 0.30
+
+
+def test_an_order_that_waits_for_its_legs_away_prices_stays_out_of_an_auction():
+    rig = Rig(auction_ms=100, opening_wait_ms=1000)
+    sell = rig.sell(10, "2.10", instructions=codes.LEGS_INSIDE_AWAY, **BOTH)
+    rig.restart()
+    buy = rig.buy(10, "2.10", auction=AuctionTerms(codes.EXPOSURE), **BOTH)
+    rig.wait(100)
+    assert rig.of(buy, events.AuctionEnded)
+    assert complex_fills(rig, sell) == []
+    rig.wait(900)
+    assert [fill[1:] for fill in complex_fills(rig, sell)] == [(10, 210)]

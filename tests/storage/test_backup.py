@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 
-from service.journal import sqlite
+from service.journal import day_file
 from service.journal.draft import DayDraft
 from service.journal.format import Batch, Day, encode
 from service.journal.sqlite import DayReader, SqliteLog, day_files
@@ -131,7 +131,7 @@ def test_closed_days_can_be_left_out_and_an_empty_folder_will_do(cli, live, tmp_
 def test_it_ends_though_the_writer_is_faster_and_lets_the_log_be_reused(
     cli, live, meanwhile, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr(sqlite, "COPY_AT_BYTES", 100_000)
+    monkeypatch.setattr(day_file, "COPY_AT_BYTES", 100_000)
     write(live, 600)
     live._writer._checkpoint("TRUNCATE")
     sizes = []

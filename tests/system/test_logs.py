@@ -13,6 +13,7 @@ from service.config.schema import LogConfig
 from service.engine.events import FlashStarted
 from service.quote_files.quote import Top
 from service.system import logs
+from service.system.order_lines import OrderLines
 from tests.support.cli import own_logging
 from tests.support.engine import SERIES
 from tests.support.service import filing_settings, in_process, settings
@@ -37,6 +38,25 @@ def test_json_off_a_terminal(capsys):
     assert re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:.]+Z", entry.pop("timestamp"))
     wanted = {"event": "hello", "level": "info", "order": 7, "password": "(hidden)"}
     assert entry == wanted | {"path": "\udcff"}
+
+
+@pytest.mark.parametrize("form", ["json", "text"])
+@pytest.mark.parametrize("level", ["debug", "info", "warning"])
+def test_lines_about_orders_are_as_structlog_writes_them(capsys, form, level):
+    def written():
+        return re.sub(r"\d{4}-\d\d-\d\dT[\d:.]+Z", "", capsys.readouterr().err)
+
+    logs.configure(LogConfig(format=form, level=level))
+    texts = ["plain", 'a "quote" and \\', *FORGERY, "\u00e9", "x" * 20_000, *map(str, range(300))]
+    lines = OrderLines()
+    for number, text in enumerate(texts):
+        lines.info("child routed", number, {"quantity": 5, "why": text}, "1.00 (1) x 1.05 (2)")
+    lines.flush()
+    ours = written()
+    for number, text in enumerate(texts):
+        log.info("child routed", order=number, quantity=5, why=text, nbbo="1.00 (1) x 1.05 (2)")
+    assert ours == written()
+    assert ours.count("\n") == len(texts) * (level != "warning")
 
 
 def test_readable_on_a_terminal(monkeypatch):
