@@ -1,7 +1,7 @@
 """Cuts tapped bytes into messages, garbled ones too, and masks their passwords."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final
 
@@ -14,10 +14,18 @@ _LONGEST: Final = 2**20  # of one message, or of what may yet become one
 
 _START: Final = re.compile(rb"8=FIXT?\.[0-9]\.[0-9]\x019=([0-9]{1,9})\x01")
 _TRAILER: Final = re.compile(rb"\x0110=[0-9]{3}\x01")
-_RAW_DATA: Final = re.compile("(?:^|\x01)95=([0-9]{1,9})\x0196=")
-# Password, NewPassword, RawData and SecureData. A peer may have used any separator but a digit.
-_SECRET: Final = re.compile("(?<![0-9])(554|925|96|91)=.*?(?=\x01[0-9]{1,5}=|\x01?$)", re.DOTALL)
-_SECRET_IN_A_FRAME: Final = re.compile("(?<=\x01)(554|925|96|91)=.*?(?=\x01[0-9]{1,5}=)", re.DOTALL)
+_RAW_DATA: Final = re.compile("(?:^|\x01)0*95=([0-9]{1,9})\x010*96=")
+# Password, NewPassword, their encrypted forms, RawData and SecureData.
+_SECRET_IN_A_FRAME: Final = re.compile(
+    "(?<=\x01)(0*(?:554|925|1402|1404|96|91) *=).*?(?=\x01[0-9]{1,5}=)", re.DOTALL
+)
+# Elsewhere a peer may have used any separator, even a written `\x01`, or no FIX at all.
+_SECRET: Final = re.compile(
+    "((?:554|925|1402|1404|(?:(?<![0-9])|(?<=01))0*9[16]|password|passwd|authorization)[ \"']*[=:])"
+    ".*?(?=\x01[0-9]{1,5}=|\x01?\\Z)",
+    re.DOTALL | re.IGNORECASE,
+)
+_PUBLIC_TAGS: Final = ("8", "9", "10", "34", "35", "49", "52", "56", "98", "108", "141")
 
 
 @dataclass
@@ -32,7 +40,8 @@ class Line:
 class Cutter:
     """For one direction of one connection."""
 
-    def __init__(self) -> None:
+    def __init__(self, passwords: Collection[str] = ()) -> None:
+        self._passwords = passwords
         self._buffer = b""
         self._has_lost_start = False
 
@@ -51,22 +60,25 @@ class Cutter:
             end = end or len(buffer)
             self._has_lost_start &= start is None
             if not self._has_lost_start:
-                yield _masked(buffer[at:end].decode("latin-1"), not problem), problem
+                text = buffer[at:end].decode("latin-1")
+                yield (_masked_junk if problem else _masked)(text, self._passwords), problem
             at = end
         self._buffer = buffer[at:]
 
 
-def lines_of(chunks: Iterable[Chunk], lost: dict[str, int]) -> list[Line]:
+def lines_of(
+    chunks: Iterable[Chunk], lost: dict[str, int], passwords: Collection[str] = ()
+) -> list[Line]:
     """`lost` has, by direction, the connection whose earlier chunks are gone."""
     cutters: dict[tuple[int, str], Cutter] = {}
     lines: list[Line] = []
     for chunk in chunks:
         if chunk.way == NOTE:
-            last = cutters.pop((chunk.connection, IN), Cutter()).feed(b"", is_last=True)
-            pieces = [(IN, *each) for each in last] + [(NOTE, chunk.data.decode(), "")]
+            last = cutters.pop((chunk.connection, IN), Cutter(passwords)).feed(b"", is_last=True)
+            pieces = [(IN, *each) for each in last] + [(NOTE, note_in(chunk, passwords), "")]
         else:
             is_first = (chunk.connection, chunk.way) not in cutters
-            cutter = cutters.setdefault((chunk.connection, chunk.way), Cutter())
+            cutter = cutters.setdefault((chunk.connection, chunk.way), Cutter(passwords))
             if chunk.is_cut or (is_first and lost.get(chunk.way) == chunk.connection):
                 cutter.lose_start()
             pieces = [(chunk.way, *each) for each in cutter.feed(chunk.data)]
@@ -74,6 +86,13 @@ def lines_of(chunks: Iterable[Chunk], lost: dict[str, int]) -> list[Line]:
         for at, piece in enumerate(pieces[:IDS_A_CHUNK]):
             lines.append(Line(first + at, chunk.time_us, *piece))
     return lines
+
+
+def note_in(chunk: Chunk, passwords: Collection[str]) -> str:
+    """It may quote a peer's first bytes."""
+    return (
+        _without(passwords, chunk.data.decode("latin-1")).encode("latin-1").decode(errors="replace")
+    )
 
 
 def fields_of(text: str) -> list[tuple[int, str]]:
@@ -108,7 +127,26 @@ def _junk(buffer: bytes, at: int) -> tuple[int, str]:
     return 0 if following is None else following.start(), "garbled: it is not a FIX message"
 
 
-def _masked(text: str, is_whole: bool) -> str:
-    if (raw := _RAW_DATA.search(text)) is not None and is_whole:
+def _masked(text: str, passwords: Collection[str]) -> str:
+    if (raw := _RAW_DATA.search(text)) is not None:
         text = text[: raw.end()] + MASK + text[raw.end() + int(raw[1]) :]
-    return (_SECRET_IN_A_FRAME if is_whole else _SECRET).sub(rf"\1={MASK}", text)
+    if passwords and "\x0135=A\x01" in text:  # a client may try its password in any field
+        fields = [field.partition("=") for field in text.split("\x01")]
+        text = "\x01".join(
+            f"{tag}{equals}{value if tag in _PUBLIC_TAGS else _without(passwords, value)}"
+            for tag, equals, value in fields
+        )
+    return _SECRET_IN_A_FRAME.sub(rf"\1{MASK}", text)
+
+
+def _masked_junk(text: str, passwords: Collection[str]) -> str:
+    """What is written in UTF-16 loses its NULs only if they hid something."""
+    plain = text.replace("\0", "")
+    masked = _without(passwords, _SECRET.sub(rf"\1{MASK}", plain))
+    return text if masked == plain else masked
+
+
+def _without(passwords: Collection[str], text: str) -> str:
+    for password in passwords:
+        text = text.replace(password, MASK)
+    return text

@@ -46,7 +46,8 @@ class Ring:
 
 
 class Wiretap:
-    def __init__(self, bytes_a_session: int) -> None:
+    def __init__(self, bytes_a_session: int, passwords: list[str]) -> None:
+        self.passwords = passwords  # for whoever reads it to mask
         self.rings: dict[str, Ring] = {}  # by the peer's CompID
         # Apart from the rings, so that a stranger cannot push a member's messages out.
         self.failed: deque[list[Chunk]] = deque(maxlen=_MOST_FAILED)

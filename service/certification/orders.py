@@ -12,7 +12,7 @@ from service.certification.settings import AWAY_QUOTES
 from service.certification.steps import Step
 from service.certification.wire import Entry
 from service.engine.commands import HouseCancel, HouseFill
-from service.gateway.faults import SIMULATED
+from service.engine.model.codes import SIMULATED
 
 _ANSWERS = {"D": ("0", "8"), "F": ("4",), "G": ("4", "5")}  # ExecType (150), by request
 _TERMS = (tags.SIDE, tags.ORDER_QTY, tags.PRICE)

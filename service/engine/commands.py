@@ -21,6 +21,7 @@ UNCHANGED = -1  # as a size in an AwayQuote
 class Cancel(Command, frozen=True):
     order_id: int
     request_id: str
+    to_be_refused: bool = False  # if it is valid, as a tester asked
 
 
 class Replace(Command, frozen=True):

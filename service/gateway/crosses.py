@@ -62,8 +62,10 @@ class CrossHandler:
             self._orders.check_entry(member, now_us)
             member.check(cross)
             read = self._read(member, cross, sides, order_ids)
-            self._orders.stage_fault(member, [read.agency, read.contra], now_us)
-            commands = [read]
+            staged = [
+                self._orders.staged(member, each, now_us) for each in (read.agency, read.contra)
+            ]
+            commands = [NewCross(*staged)]
         except RefusedError as error:
             commands = [
                 Refuse(order_id, member.name, side[tags.CL_ORD_ID], error.code, error.text)
@@ -73,6 +75,8 @@ class CrossHandler:
         for side, event in zip(sides, outcomes, strict=False):
             if type(event) is Rejected:
                 self._reporter.reject(member, side, event.order_id, event.code, event.text, now_us)
+        if type(outcomes[0]) is Rejected:
+            member.faults.count_refusal(outcomes[0].code)
 
     def _read(
         self, member: Member, cross: Message, sides: list[Message], order_ids: list[int]

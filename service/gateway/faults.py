@@ -6,26 +6,28 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Final, Literal
 
+from msgspec import structs
+
 from fix.session import Output, Session
-from service.engine.model.codes import RefusedError
+from service.engine.commands import NewOrder
+from service.engine.model import codes
 
 Mode = Literal[
     "normal", "reject", "reject_cancel", "delay", "pending", "duplicate", "lose", "garble", "silent"
 ]
 
-SIMULATED: Final = "SIMULATED"  # the code of a refusal that a tester asked for
 MAX_DELAYED_BYTES: Final = 2**20  # beyond this, what waits is sent at once
 
 _REPORTS: Final = ("8", "9")
-_ORDERS: Final = ("D", "AB", "s", "As")
-_AMENDMENTS: Final = ("F", "G", "AC")
-_COUNTED: Final = {"reject": _ORDERS, "reject_cancel": _AMENDMENTS}
+_REQUESTS: Final = ("D", "AB", "s", "As", "F", "G", "AC")
+_REFUSING: Final = ("reject", "reject_cancel")
+_REFUSAL: Final = re.compile(f"\x0158={codes.SIMULATED}: [^\x01]*")
 
 
 @dataclass(frozen=True)
 class Fault:
     mode: Mode = "normal"
-    orders: int = 0  # it ends with the request that follows this many; 0 for no end
+    orders: int = 0  # the requests that it applies to; 0 for no end
     text: str = ""
     reason: int | None = None  # OrdRejReason (103), or CxlRejReason (102)
     delay_ms: int = 0
@@ -48,21 +50,30 @@ class Faults:
 
     def count(self, msg_type: str) -> None:
         """Before a request is handled."""
-        if self.fault.orders and msg_type in _COUNTED.get(self.fault.mode, _ORDERS + _AMENDMENTS):
+        if msg_type in _REQUESTS and self.fault.mode not in _REFUSING:
             self._requests += 1
-            if self._requests > self.fault.orders:
-                self.fault = Fault()
-                self._stay_if_needed()
+            if 0 < self.fault.orders < self._requests:
+                self._end()
 
-    def check(self, mode: Mode) -> None:
-        if self.fault.mode == mode:
-            raise RefusedError(SIMULATED, self.fault.text or "a tester asked for this refusal")
+    def staged(self, mode: Mode, terms: NewOrder) -> NewOrder:
+        """In this mode, the engine is to refuse it if it finds nothing wrong."""
+        if self.fault.mode != mode:
+            return terms
+        return structs.replace(terms, instructions=terms.instructions | codes.TO_BE_REFUSED)
 
-    def with_reason(self, body: str, tag: int) -> str:
+    def count_refusal(self, code: str) -> None:
+        """Once a request's refusal has been sent."""
+        if code == codes.SIMULATED and self.fault.mode in _REFUSING:
+            self._requests += 1
+            if self._requests == self.fault.orders:
+                self._end()
+
+    def worded(self, body: str, tag: int) -> str:
         """A refusal as the tester worded it."""
-        if self.fault.reason is not None:
-            body = re.sub(f"\x01{tag}=[0-9]+", f"\x01{tag}={self.fault.reason}", body, count=1)
-        return body.replace(f"\x0158={SIMULATED}: ", "\x0158=", 1) if self.fault.text else body
+        reason, text = self.fault.reason, self.fault.text
+        if reason is not None:
+            body = re.sub(f"\x01{tag}=[0-9]+", f"\x01{tag}={reason}", body, count=1)
+        return _REFUSAL.sub(lambda _: f"\x0158={text}", body, count=1) if text else body
 
     def send(self, msg_type: str, body: str, now_us: int, resend: bool) -> bytes:
         session, mode, is_report = self._session, self.fault.mode, msg_type in _REPORTS
@@ -84,6 +95,10 @@ class Faults:
 
     def hurry(self) -> None:
         self._release(float("inf"))
+
+    def _end(self) -> None:
+        self.fault = Fault()
+        self._stay_if_needed()
 
     def _write(self, output: Output, frame: bytes, delay_ms: int) -> None:
         """What follows a late message waits for it, so that the numbers stay in order."""

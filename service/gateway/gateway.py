@@ -9,7 +9,7 @@ from fix import message as reason
 from fix import tags
 from fix.message import Message
 from fix.session import Session
-from fix.values import from_wire
+from fix.values import from_wire, parse_timestamp
 from service.config.schema import Config
 from service.engine.commands import CancelMany
 from service.engine.model import codes
@@ -99,6 +99,12 @@ class Gateway:
         table = member.tables.get(message.type)
         if table is None:
             _decline(session, message, now_us)
+        elif tags.POSS_DUP_FLAG in message.fields and self._is_from_another_day(message, now_us):
+            text = (
+                f"{codes.TOO_LATE}: it was first sent before this trading day began."
+                " Reset your sequence numbers when a day ends"
+            )
+            session.reject_business(message, reason.BUSINESS_OTHER, text, now_us)
         elif (field := table.missing(message)) is not None:
             text = f"{codes.INVALID}: {field.label} is required"
             session.reject_business(message, member.dialect.needs_reason, text, now_us)
@@ -107,6 +113,18 @@ class Gateway:
             if session.interceptor is not None:
                 member.faults.count(message.type)
             self._handlers[message.type](member, message, now_us)
+
+    def _is_from_another_day(self, message: Message, now_us: int) -> bool:
+        """A client that keeps its numbers overnight answers our ResendRequest with old orders.
+
+        Its clock may be wrong, so only the message's age is taken from it.
+        """
+        day = self._sequencer.journal.day
+        sent_us = parse_timestamp(message.get(tags.SENDING_TIME))
+        first_us = parse_timestamp(message.get(tags.ORIG_SENDING_TIME))
+        if message[tags.POSS_DUP_FLAG] != "Y" or day is None or not (sent_us and first_us):
+            return False
+        return now_us - (sent_us - first_us) < day.began_us
 
 
 def _decline(session: Session, message: Message, now_us: int) -> None:

@@ -11,10 +11,9 @@ from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.engine.model.order_state import OrderState
 from service.gateway import amendments, multileg, reports
-from service.gateway.faults import SIMULATED
 from service.gateway.members import Member
-from service.gateway.reporter import Reporter
-from service.gateway.reports import Report, status_of
+from service.gateway.reporter import Reporter, pending_report
+from service.gateway.reports import PENDING_NEW, Report, status_of
 from service.journal import index
 from service.sequencer import Sequencer
 from service.system.phases import Lifecycle, Phase
@@ -59,19 +58,21 @@ class OrderHandler:
             member.check(request)
             command = self._read_terms(member, request, order_id, None)
             if member.session.interceptor is not None:
-                self.stage_fault(member, [command], now_us)
+                command = self.staged(member, command, now_us)
         except RefusedError as error:
             command = Refuse(order_id, member.name, cl_ord_id, error.code, error.text)
         outcome = self._sequencer.submit(command, now_us)[0]
         if type(outcome) is Rejected:
             self._reporter.reject(member, request, order_id, outcome.code, outcome.text, now_us)
+            member.faults.count_refusal(outcome.code)
 
-    def stage_fault(self, member: Member, orders: list[NewOrder], now_us: int) -> None:
-        """What a tester has asked for, once the orders have been read."""
-        member.faults.check("reject")
-        for terms in orders if member.faults.fault.mode == "pending" else []:
-            kind = reports.PENDING_NEW
-            self._reporter.send(Report(terms, kind, kind, 0, 0), now_us)
+    def staged(self, member: Member, terms: NewOrder, now_us: int) -> NewOrder:
+        """Does what a tester has asked for with an order that has been read."""
+        if member.faults.fault.mode == "pending":
+            self._reporter.send_staged(
+                member, Report(terms, PENDING_NEW, PENDING_NEW, 0, 0), now_us
+            )
+        return member.faults.staged("reject", terms)
 
     def amend(self, member: Member, request: Message, now_us: int) -> None:
         """A cancel (F) or a replace (G, AC)."""
@@ -94,21 +95,22 @@ class OrderHandler:
             command: Cancel | Replace
             if request.type == "F":
                 check_length(member, request_id)
-                command = Cancel(order_id, request_id)
+                command = Cancel(order_id, request_id, member.faults.fault.mode == "reject_cancel")
             else:
                 self.check_entry(member, now_us)
                 replaced = None if order is None else order.terms
-                command = Replace(self._read_terms(member, request, order_id, replaced))
-            if member.session.interceptor is not None and order is not None:
-                member.faults.check("reject_cancel")
-                if member.faults.fault.mode == "pending":
-                    self._reporter.pending(order, request_id, request.type != "F", now_us)
+                terms = self._read_terms(member, request, order_id, replaced)
+                command = Replace(member.faults.staged("reject_cancel", terms))
+            if order is not None and member.faults.fault.mode == "pending":
+                report = pending_report(order, request_id, request.type != "F")
+                self._reporter.send_staged(member, report, now_us)
         except RefusedError as error:
             self._refuse(member, request, order_id, error.code, error.text, now_us)
             return
         outcome = self._sequencer.submit(command, now_us)[0]
         if type(outcome) is RequestRefused:
             self._refuse(member, request, order_id, outcome.code, outcome.text, now_us)
+            member.faults.count_refusal(outcome.code)
 
     def status(self, member: Member, request: Message, now_us: int) -> None:
         order_id = self._journal.order_named(member.name, request[tags.CL_ORD_ID])
@@ -232,8 +234,8 @@ class OrderHandler:
         body = member.writer.cancel_reject(
             order_id, *names, status, request.type != "F", code, text
         )
-        if code == SIMULATED:
-            body = member.faults.with_reason(body, tags.CXL_REJ_REASON)
+        if code == codes.SIMULATED:
+            body = member.faults.worded(body, tags.CXL_REJ_REASON)
         member.session.send("9", request.reply_route + body, now_us)
 
 

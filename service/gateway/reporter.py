@@ -9,7 +9,6 @@ from service.engine.model.codes import RefusedError
 from service.engine.model.order_state import OrderState
 from service.engine.state.order import Order
 from service.gateway import multileg, reports, restatements
-from service.gateway.faults import SIMULATED
 from service.gateway.members import Member, Members
 from service.gateway.notices import Notices
 from service.gateway.reports import Report, status_of
@@ -58,7 +57,7 @@ class Reporter:
                 self._complex_filled(order, event, step, now_us)
             elif type(event) is events.CancelPending:
                 if event.request_id:
-                    self.pending(order, event.request_id, False, now_us)
+                    self.send(pending_report(order, event.request_id, False), now_us)
             elif type(event) is events.FlashStarted:
                 self._notices.flash(
                     order, event.auction_id, event.price, event.quantity, event.ends_us
@@ -116,17 +115,14 @@ class Reporter:
                 )
             else:
                 bodies = [reader.writer.rejection(request, name, str(exec_id), why, now_us)]
-            if code == SIMULATED:
-                bodies = [member.faults.with_reason(each, tags.ORD_REJ_REASON) for each in bodies]
+            if code == codes.SIMULATED and reader is member and request.type != "H":
+                bodies = [member.faults.worded(each, tags.ORD_REJ_REASON) for each in bodies]
             for body in bodies:
                 reader.session.send("8", header + body + cross * (reader is member), now_us)
 
-    def pending(self, order: Order, request_id: str, is_replace: bool, now_us: int) -> None:
-        kind = reports.PENDING_REPLACE if is_replace else reports.PENDING_CANCEL
-        report = Report(order.terms, kind, kind, order.filled, order.notional)
-        report.cl_ord_id, report.orig_cl_ord_id = request_id, order.terms.cl_ord_id
-        report.busted, report.leg_notionals = order.busted, _leg_notionals(order, [])
-        self.send(report, now_us)
+    def send_staged(self, member: Member, report: Report, now_us: int) -> None:
+        """A tester's fault, which its drop copies do not share."""
+        _send(member, report.terms.reply_route, report, self._journal.new_exec_id(), now_us)
 
     def status(self, member: Member, request: Message, order: OrderState, now_us: int) -> None:
         echo = compose.body([(tags.ORD_STATUS_REQ_ID, request.get(tags.ORD_STATUS_REQ_ID))])
@@ -236,6 +232,16 @@ class Reporter:
                 refusal.text,
             )
             member.session.send("9", terms.reply_route + body, now_us)
+
+
+def pending_report(order: Order, request_id: str, is_replace: bool) -> Report:
+    kind = reports.PENDING_REPLACE if is_replace else reports.PENDING_CANCEL
+    report = Report(order.terms, kind, kind, order.filled, order.notional)
+    report.cl_ord_id, report.orig_cl_ord_id = request_id, order.terms.cl_ord_id
+    report.busted, report.leg_notionals = order.busted, _leg_notionals(order, [])
+    if order.earlier is not None:
+        report.earlier_quantity, report.earlier_notional = order.earlier
+    return report
 
 
 def _cross_tags(member: Member) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from typing import Final
 
 from service.engine.commands import SetDate, Start
 from service.errors import UserError
-from service.journal.format import Batch, JournalError, Step, decode
+from service.journal.format import Batch, JournalError, Step, body_of, decode
 from service.journal.log import Reader
 from service.journal.recovery import Recovered, read_batch, recover
 from service.journal.sqlite import DayReader, day_files
@@ -106,8 +106,9 @@ class TradingDay:
         """Those that may hold a rare kind of event, found without decoding the others."""
         name = kind.__name__.encode()
         for number, record in self.reader.scan(2):
-            if name in record:
-                yield decode(record, f"batch {number} of {self.reader.name}")
+            where = f"batch {number} of {self.reader.name}"
+            if name in body_of(record, where):
+                yield decode(record, where)
 
 
 def days(source: Source, wanted: str = ALL) -> Iterator[TradingDay]:

@@ -368,7 +368,7 @@ class _Teller:
         elif event.why:
             where, number = auctions.filled(step, event, self._limit)
         elif event.role == codes.HOUSE:
-            where, number = "against the house, as a tester asked", ""
+            where, number = "against the house, as a tester asked", "14.3"
         elif event.role == codes.FLASHED:
             where, number = f"in its Flash, with {other}", "5.5"
         elif event.role == codes.RESPONSE:
@@ -415,7 +415,7 @@ class _Teller:
         if event.why:
             where, number = auctions.filled(step, event, self._limit)
         elif event.role == codes.HOUSE:
-            where, number = "against the house, as a tester asked", ""
+            where, number = "against the house, as a tester asked", "14.3"
         elif event.role == codes.LEGGED_IN:
             where, number = "by legging in", "10.9" if self.has_rested else "10.6"
         elif event.role == codes.COMPLEX_OPENING:

@@ -62,6 +62,7 @@ class Day(Stored):
     number: int
     date: int
     first_order_id: int
+    began_us: int = 0  # when the day before it ended, if there was one
 
 
 class Segment(Stored):
@@ -160,15 +161,22 @@ def decode_sessions(record: bytes, where: str) -> list[SessionState]:
     return cast(Batch, _decode(_SESSIONS_DECODER, record, where)).sessions or []
 
 
-def _decode(decoder: "msgspec.msgpack.Decoder[T]", record: bytes, where: str) -> T:
+def body_of(record: bytes, where: str) -> bytes:
+    """Its MessagePack."""
     if not is_whole(record):
         raise JournalError(f"{where} is damaged: its checksum is wrong")
     check_format(record[0], where)
-    body = memoryview(record)[_HEADER_BYTES:]
+    body = record[_HEADER_BYTES:]
     try:
-        is_compressed = record.startswith(zstandard.FRAME_HEADER, _HEADER_BYTES)
-        return decoder.decode(_ZSTANDARD.decompress(body) if is_compressed else body)
-    except (msgspec.DecodeError, zstandard.ZstdError) as error:
+        return _ZSTANDARD.decompress(body) if body.startswith(zstandard.FRAME_HEADER) else body
+    except zstandard.ZstdError as error:
+        raise JournalError(f"{where} is damaged: {error}") from None
+
+
+def _decode(decoder: "msgspec.msgpack.Decoder[T]", record: bytes, where: str) -> T:
+    try:
+        return decoder.decode(body_of(record, where))
+    except msgspec.DecodeError as error:
         raise JournalError(f"{where} is damaged: {error}") from None
 
 

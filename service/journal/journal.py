@@ -176,7 +176,8 @@ class Journal:
     def opening(self, date: int, now_us: int) -> tuple[Opening, Iterator[Batch | None]]:
         """Of the next day. All must be committed, and the engine's orders shelved."""
         journal_id = self.day.journal_id if self.day else secrets.token_hex(3)
-        day = Day(journal_id, self.day.number + 1 if self.day else 1, date, self.next_order_id)
+        number, began_us = (self.day.number + 1, now_us) if self.day else (1, 0)
+        day = Day(journal_id, number, date, self.next_order_id, began_us)
         opening = Opening(day, self._engine.exchange.controls, self.next_exec_id)
         away = [each for each in self._sessions.values() if each.unsent_from]
         reports = chain.from_iterable([carry_over(self.archive, each, now_us) for each in away])

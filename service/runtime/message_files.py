@@ -7,6 +7,7 @@ never slows trading.
 import threading
 from collections import defaultdict
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Final
@@ -14,7 +15,7 @@ from urllib.parse import quote
 
 import structlog
 
-from fix.transcript import Cutter
+from fix.transcript import Cutter, note_in
 from fix.wiretap import IN, NOTE, OUT, Chunk
 from service.errors import UserError
 
@@ -22,10 +23,12 @@ log = structlog.get_logger()
 
 MAX_WAITING_BYTES: Final = 32 * 2**20
 _CHUNK_OVERHEAD: Final = 200
+# So that a member can neither forge a line nor drive a terminal.
+_ESCAPES: Final = {code: repr(chr(code))[1:-1] for code in (0, *range(2, 32), 127)}
 
 
 class MessageFiles:
-    def __init__(self, folder: Path, comp_id: str, most_bytes: int) -> None:
+    def __init__(self, folder: Path, comp_id: str, most_bytes: int, passwords: list[str]) -> None:
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -36,7 +39,10 @@ class MessageFiles:
         self._queue: SimpleQueue[tuple[str, Chunk] | None] = SimpleQueue()
         self._queued_bytes = self._written_bytes = 0  # each is changed by one thread only
         self._gaps: set[tuple[int, str]] = set()
-        self._cutters: defaultdict[tuple[int, str], Cutter] = defaultdict(Cutter)
+        self._cutters: defaultdict[tuple[int, str], Cutter] = defaultdict(
+            partial(Cutter, passwords)
+        )
+        self._passwords = passwords
         self._has_failed = False
         self._thread = threading.Thread(target=self._work, name="message files", daemon=True)
         self._thread.start()
@@ -71,14 +77,14 @@ class MessageFiles:
         if chunk.way == NOTE:
             for way in (IN, OUT):
                 self._cutters.pop((chunk.connection, way), None)
-            self._append(f"{prefix}.event", [stamp + ascii(chunk.data.decode())[1:-1]])
+            self._append(f"{prefix}.event", [stamp + ascii(note_in(chunk, self._passwords))[1:-1]])
             return
         cutter = self._cutters[chunk.connection, chunk.way]
         if chunk.is_cut:
             cutter.lose_start()
             self._append(f"{prefix}.event", [f"{stamp}Messages were dropped: the disk is too slow"])
         pieces = cutter.feed(chunk.data)
-        lines = [stamp + text.replace("\n", "\\n").replace("\r", "\\r") for text, _ in pieces]
+        lines = [stamp + text.translate(_ESCAPES) for text, _ in pieces]
         self._append(f"{prefix}.messages", lines)
 
     def _append(self, name: str, lines: list[str]) -> None:

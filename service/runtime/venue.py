@@ -10,6 +10,7 @@ import structlog
 
 from fix.listener import Listener
 from fix.transport import Reactor, now_us
+from fix.values import to_wire
 from fix.wiretap import Wiretap
 from service.config.load import rules_of
 from service.config.schema import Config
@@ -324,9 +325,10 @@ class Venue:
 def _tap(config: Config, reactor: Reactor) -> MessageFiles | None:
     fix, files = config.fix, None
     if fix.message_log_bytes or fix.message_log_folder:
-        reactor.wiretap = Wiretap(max(fix.message_log_bytes, _LEAST_TAPPED_BYTES))
+        passwords = [to_wire(each.password) for each in config.sessions if each.password]
+        reactor.wiretap = Wiretap(max(fix.message_log_bytes, _LEAST_TAPPED_BYTES), passwords)
         if fix.message_log_folder:
             folder, comp_id = Path(fix.message_log_folder), config.exchange.comp_id
-            files = MessageFiles(folder, comp_id, fix.message_log_file_bytes)
+            files = MessageFiles(folder, comp_id, fix.message_log_file_bytes, passwords)
             reactor.wiretap.copy = files.add
     return files

@@ -9,9 +9,10 @@ from fix import tags
 from fix.values import to_wire
 from service.engine.commands import HouseCancel, HouseFill, Note
 from service.engine.model.prices import MAX_QUANTITY
+from service.engine.state.order import Order
 from service.gateway.faults import Fault, Mode
-from service.web.bodies import MAX_DELAY_MS, Body, NetPrice, Size
-from service.web.context import TheContext
+from service.web.bodies import MAX_DELAY_MS, Body, NetPrice
+from service.web.context import Context, TheContext
 from service.web.models import Done, OrderStory
 from service.web.queries import OrderId, order
 
@@ -23,7 +24,9 @@ router = APIRouter(prefix="/api/test", tags=["Test"])
 
 class SessionBehaviour(Body):
     mode: Mode
-    orders: Size = Field(default=0, description="It ends after this many requests; 0 for no end")
+    orders: int | None = Field(
+        default=None, ge=1, le=MAX_QUANTITY, strict=True, description="It ends after this many"
+    )
     text: str = Field(default="", max_length=200, pattern=_PRINTABLE, description="Of a refusal")
     reason: int | None = Field(
         default=None, strict=True, description="Its OrdRejReason (103) or CxlRejReason (102)"
@@ -45,7 +48,7 @@ class HouseTerms(Body):
 
 
 class CancelTerms(Body):
-    text: str = Field(default="by the exchange", min_length=1, max_length=200, pattern=_PRINTABLE)
+    text: str | None = Field(default=None, min_length=1, max_length=200, pattern=_PRINTABLE)
 
 
 @router.put("/sessions/{session}/behaviour")
@@ -59,7 +62,8 @@ async def set_session_behaviour(context: TheContext, session: str, body: Session
             raise HTTPException(422, f"reason: {dictionary.label(tag)} must be one of {allowed}")
     what = f"set {session}'s behaviour to {body.mode}"
     done = context.submit(Note(what), what)
-    member.faults.set(Fault(body.mode, body.orders, to_wire(body.text), body.reason, body.delay_ms))
+    text = to_wire(body.text)
+    member.faults.set(Fault(body.mode, body.orders or 0, text, body.reason, body.delay_ms))
     return await context.committed(done)
 
 
@@ -71,9 +75,7 @@ async def fill_order(
 
     `quantity` and `price` choose otherwise.
     """
-    found, terms = context.venue.exchange.orders.get(order_id), body or HouseTerms()
-    if found is None:
-        raise HTTPException(404, f"there is no open order {order_id}")
+    found, terms = _open(context, order_id), body or HouseTerms()
     if terms.price is None and found.terms.price is None:
         raise HTTPException(422, "price: a market order has no limit to be filled at")
     price = found.resting_price if terms.price is None else terms.price
@@ -87,8 +89,17 @@ async def cancel_unasked(
     context: TheContext, order_id: OrderId, body: CancelTerms | None = None
 ) -> OrderStory:
     """Cancels an order that its member did not ask to cancel. `text` ends the report's Text."""
-    if order_id not in context.venue.exchange.orders:
-        raise HTTPException(404, f"there is no open order {order_id}")
-    command = HouseCancel(order_id, to_wire((body or CancelTerms()).text))
+    _open(context, order_id)
+    text = "" if body is None or body.text is None else f": {to_wire(body.text)}"
+    command = HouseCancel(order_id, f"by the exchange{text}")
     await context.act(command, f"cancelled order {order_id} unasked")
     return await order(context, order_id)
+
+
+def _open(context: Context, order_id: int) -> Order:
+    found = context.venue.exchange.orders.get(order_id)
+    if found is not None:
+        return found
+    if context.venue.sequencer.journal.order(order_id) is None:
+        raise HTTPException(404, f"there is no order {order_id}")
+    raise HTTPException(409, f"order {order_id} has ended")

@@ -11,8 +11,8 @@ from pydantic import BaseModel, Field
 
 from fix import tags
 from fix.dictionary import FIX44
-from fix.transcript import IDS_A_CHUNK, MASK, Line, fields_of, lines_of
-from fix.values import SOH, from_wire, to_wire
+from fix.transcript import IDS_A_CHUNK, Line, fields_of, lines_of
+from fix.values import SOH, from_wire
 from fix.wiretap import IN, NOTE, OUT, Chunk, Wiretap
 from service.web.context import Context, TheContext
 from service.web.models import moment
@@ -25,7 +25,7 @@ MAX_FIELDS: Final = 500  # of one message
 MAX_TEXT: Final = 16_384
 _MOST_SESSIONS: Final = 50  # whose messages one request reads
 _PAUSE_EVERY: Final = 50  # messages decoded
-_SENDER: Final = re.compile(rb"(?<![0-9])49=([!-{}~]{1,64})")
+_SENDER: Final = re.compile(rb"(?<![0-9])49=([ -\[\]-{}~]{1,64})")
 
 After = Annotated[
     int | None, Query(ge=0, le=MAX_ID, description="The first ones after this id, not the latest")
@@ -65,13 +65,13 @@ async def session_messages(
     wiretap = _wiretap(context)
     if all(_sender(chunks) != session for chunks in wiretap.failed):
         context.member(session)
-    return await _read(context, wiretap, session, after, limit)
+    return await _read(wiretap, session, after, limit)
 
 
 @router.get("/messages")
 async def messages(context: TheContext, after: After = None, limit: Most = 200) -> list[FixMessage]:
     """The same for the 50 sessions that were last active, with every failed logon."""
-    return await _read(context, _wiretap(context), None, after, limit)
+    return await _read(_wiretap(context), None, after, limit)
 
 
 def _wiretap(context: Context) -> Wiretap:
@@ -82,7 +82,7 @@ def _wiretap(context: Context) -> Wiretap:
 
 
 async def _read(
-    context: Context, wiretap: Wiretap, session: str | None, after: int | None, limit: int
+    wiretap: Wiretap, session: str | None, after: int | None, limit: int
 ) -> list[FixMessage]:
     since = (after or 0) // IDS_A_CHUNK
     rings = [(name, ring) for name, ring in wiretap.rings.items() if session in (None, name)]
@@ -94,17 +94,13 @@ async def _read(
     found: list[tuple[Line, str | None]] = []
     for name, chunks, lost, has_failed in sources:
         if session in (None, name) and chunks and chunks[-1].number >= since:
-            lines = lines_of(chunks, lost)
+            lines = lines_of(chunks, lost, wiretap.passwords)
             _mark_refused(lines, has_failed)
             found += [(line, name) for line in lines if line.id > (after or 0)]
             await asyncio.sleep(0)
     found.sort(key=lambda each: each[0].id)
-    passwords = [to_wire(each.password) for each in context.venue.config.sessions if each.password]
     views = []
     for count, (line, name) in enumerate(found[-limit:] if after is None else found[:limit], 1):
-        if line.problem or line.way == NOTE:  # where a password may be under any tag, or none
-            for password in passwords:
-                line.text = line.text.replace(password, MASK)
         views.append(_view(line, name))
         if count % _PAUSE_EVERY == 0:
             await asyncio.sleep(0)

@@ -131,10 +131,12 @@ def test_orders_and_fills_add_up(seed):
     orders = list(rows.orders(days(tape.source), no_progress))
     assert sorted(row["order_id"] for row in orders) == sorted(entered)
     filled, bought_here = Counter(), Counter()
-    for row in fill_rows.fills(days(tape.source), no_progress):
+    fills = list(fill_rows.fills(days(tape.source), no_progress))
+    with_the_house = {row["trade_id"] for row in fills if row["role"] == "house"}
+    for row in fills:
         if "leg" not in row:
             filled[row["order_id"]] += row["quantity"]
-        if not row.get("market"):
+        if not row.get("market") and row["trade_id"] not in with_the_house:
             sign = 1 if row["side"] == "buy" else -1
             bought_here[row["symbol"], row["price"]] += sign * row["quantity"]
     assert filled == Counter({r["order_id"]: r["filled"] for r in orders if not r.get("legs")})

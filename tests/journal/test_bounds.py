@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from service.journal import day_file, opening, table
-from service.journal.format import Day
+from service.journal.format import Day, body_of
 from service.journal.sqlite import DayReader, SqliteLog, day_files
 from tests.support.lives import Trader, life
 from tests.support.service import settings
@@ -95,7 +95,7 @@ async def test_a_day_whose_unsent_reports_fit_in_no_row_ends_with_none_lost(tmp_
             await sequencer.committed()
     async with life(tmp_path, table) as service:
         with closing(DayReader(day_files(tmp_path)[1])) as reader:
-            assert max(len(record) for _, record in reader.scan(1)) < 200 * KIB
+            assert max(len(body_of(record, "")) for _, record in reader.scan(1)) < 200 * KIB
         copy = await Trader("DROP1").logon(service.fix.port)
         reports = await copy.resent()
         copy.close()

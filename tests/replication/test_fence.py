@@ -1,6 +1,7 @@
 """What a real cluster does with pipelined, fenced messages, and what the leader makes of it."""
 
 import asyncio
+import random
 import secrets
 from contextlib import AsyncExitStack, suppress
 from functools import partial
@@ -19,6 +20,10 @@ from tests.replication.conftest import MAX_PAYLOAD
 from tests.support.pair import eventually
 
 DAY = Day("abc", 1, 20300308, 1)
+
+
+def incompressible(size):
+    return random.Random(1).randbytes(size).hex()
 
 
 def record(text):
@@ -129,7 +134,7 @@ async def test_silence_is_neither_success_nor_failure(old, join, is_stored):
 
 
 async def test_a_batch_beyond_max_payload_commits_whole_or_not_at_all(old, join):
-    large, put, pieces = "x" * 10 * MAX_PAYLOAD, old.stream.put, []
+    large, put, pieces = incompressible(10 * MAX_PAYLOAD), old.stream.put, []
     old.write(large, "small")
     await old.has_told(2)
 

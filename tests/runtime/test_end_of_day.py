@@ -3,7 +3,7 @@
 import asyncio
 import socket
 from contextlib import closing, suppress
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from fastapi import HTTPException, Request
@@ -19,6 +19,7 @@ from tests.support.away import mock_market
 from tests.support.clock import set_time
 from tests.support.lives import CrashError, Trader, life, market_report, reasons, trader
 from tests.support.service import atrx, settings
+from tests.support.wire import CALL_50, frame
 
 FRIDAY_EXPIRY = "55=XYZ|167=OPT|200=203003|205=08|201=1|202=50"
 TABLE = settings(classes=[{"symbol": "XYZ", "allocation": "price_time"}])
@@ -268,3 +269,28 @@ def test_the_command_says_when_nothing_listens():
         for url in (f"127.0.0.1:{port}", f"ftp://127.0.0.1:{port}", "http://127.0.0.1:port"):
             with pytest.raises(UserError, match="cannot reach the exchange"):
                 end_of_day(url)
+
+
+@pytest.mark.parametrize("skew_s", [-60, 0, 60])
+async def test_an_order_of_yesterday_that_is_resent_today_does_not_trade_again(tmp_path, skew_s):
+    def resend(member, name, age_s):
+        sent = datetime.now(UTC) + timedelta(seconds=skew_s)
+        now, first = (f"{sent - timedelta(seconds=s):%Y%m%d-%H:%M:%S.%f}"[:-3] for s in (0, age_s))
+        seq, member.next_out = member.next_out, member.next_out + 1
+        head = f"35=D|49=MEMBER1|56=ISE|34={seq}|52={now}|43=Y|122={first}|"
+        terms = f"11={name}|21=1|{CALL_50}|54=1|38=1|40=2|44=0.50|60={first}|"
+        member.writer.write(frame("FIX.4.2", head + terms))
+
+    async with life(tmp_path, settings()) as service:
+        member = await trader(service)
+        resend(member, "queued before the first start", 3600)
+        assert (await member.sync())[0][150] == "0"
+        await asyncio.gather(service.venue.end_day(), member.answer_logout())
+    async with life(tmp_path, settings()) as service:
+        member = await trader(service)
+        await member.sync()
+        resend(member, "yesterday", 3600)
+        resend(member, "today", 0)
+        refusal, acknowledgment = await member.sync()
+        assert (refusal[35], refusal[58].partition(":")[0]) == ("j", "TOO_LATE")
+        assert acknowledgment.pick(11, 150) == ("today", "0")

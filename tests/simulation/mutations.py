@@ -161,7 +161,7 @@ MUTANTS = {
         ("complex/resting.py", "if order.id not in executions:", "if True:"),
     ),
     "10.17: let a complex market order pay any price": (
-        ("complex/trading.py", "if net is None or not amount:", "if True:"),
+        ("complex/trading.py", "if net is not None and amount:", "if False:"),
     ),
     "10.18: accept any net price": (
         ("complex/entry.py", "if side * terms.price < least:", "if False:"),

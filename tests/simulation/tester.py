@@ -1,7 +1,9 @@
-"""A tester's hand on members' orders: fills against the house, and cancels nobody asked for."""
+"""A tester's hand on members' orders: house fills, unsolicited cancels and staged refusals."""
+
+from msgspec.structs import replace
 
 from service.engine import commands as c
-from service.engine.model.codes import RefusedError
+from service.engine.model.codes import TO_BE_REFUSED, RefusedError
 from tests.simulation.release import HAS_HOUSE
 
 
@@ -10,7 +12,7 @@ class Tester:
         self.world, self.dice = world, world.dice
 
     def actions(self):
-        return {self.fill: 12, self.cancel: 5} if HAS_HOUSE else {}
+        return {self.fill: 12, self.cancel: 5, self.refuse: 8} if HAS_HOUSE else {}
 
     def _some_order(self):
         states = list(self.world.view.open.values())
@@ -30,9 +32,25 @@ class Tester:
         if state := self._some_order():
             self._send(c.HouseCancel(state.terms.order_id, "by a tester"))
 
+    def refuse(self):
+        members = self.world.members
+        match command := self.dice.choice((members.order, members.cancel, members.replace))():
+            case c.NewOrder():
+                return _staged(command)
+            case c.Replace():
+                return c.Replace(_staged(command.terms))
+            case c.Cancel():
+                return replace(command, to_be_refused=True)
+        return command
+
     def _send(self, command):
         """The auditors do not hear of a refusal, so they object if it changed anything."""
         try:
             self.world.send(command)
         except RefusedError:
             self.world.recent.pop()
+            self.world.commands -= 1
+
+
+def _staged(terms):
+    return replace(terms, instructions=terms.instructions | TO_BE_REFUSED)

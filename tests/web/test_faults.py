@@ -5,6 +5,7 @@ import time
 
 import pytest
 
+from fix.transcript import Cutter
 from tests.support.wire import CALL_50, Peer, frame, stamp
 from tests.web.venue import venue
 
@@ -30,6 +31,39 @@ async def test_a_refusal_has_the_testers_words_and_ends_after_its_count(tmp_path
             member.cancel(name, "b")
         refusal, cancel = await member.sync()
         assert (refusal.pick(35, 102, 39), cancel[150]) == (("9", "0", "0"), "4")
+
+
+async def test_a_refusal_never_hides_a_members_own_fault_and_is_explained(tmp_path, cli):
+    async with venue(tmp_path) as api:
+        member = await api.member()
+        await behave(api, "reject", orders=1)
+        for name, price in (("off", "0.501"), ("dear", "999.00"), ("a", "0.50"), ("b", "0.50")):
+            member.order(name, 1, 10**7 if name == "dear" else 10, price)
+        codes = [(report.get(58) or "").partition(":")[0] for report in await member.sync()]
+        assert codes == ["INCREMENT", "SIZE", "SIMULATED", ""]
+        await behave(api, "reject_cancel", orders=2)
+        for name, side in (("turned", 2), ("valid", 1)):
+            member.send(
+                "G", f"11={name}|41=b|21=1|{CALL_50}|54={side}|38=5|40=2|44=0.50|60={stamp()}"
+            )
+        member.cancel("x", "b")
+        member.cancel("y", "b")
+        codes = [report[58].partition(":")[0] for report in await member.sync()]
+        assert codes == ["INVALID", "SIMULATED", "SIMULATED", "USER"]
+    stories = [await asyncio.to_thread(cli, "explain", n, "--data-dir", tmp_path) for n in "ab"]
+    assert "buy 10" in stories[0].out
+    assert stories[1].out.count("refused as SIMULATED") == 2
+
+
+async def test_a_drop_copy_shares_no_fault(tmp_path):
+    sessions = [{"comp_id": "MEMBER1"}, {"comp_id": "DROP1", "drop_copy": True}]
+    async with venue(tmp_path, sessions=sessions) as api:
+        member, copy = await api.member(), await api.member("DROP1")
+        await behave(api, "pending")
+        member.order("a", 1, 10, "0.50")
+        member.cancel("x", "a")
+        assert "".join(report[150] for report in await member.sync()) == "A064"
+        assert "".join(report[150] for report in await copy.sync()) == "04"
 
 
 async def test_a_late_acknowledgment_keeps_its_place(tmp_path):
@@ -89,7 +123,44 @@ async def test_the_house_fills_and_cancels_an_order(tmp_path):
         await api.ok("POST", f"{path}/unsolicited-cancel")
         fill, cancel = await member.sync()
         assert (fill.pick(32, 31, 151), cancel.pick(150, 14)) == (("4", "0.45", "6"), ("4", "4"))
+        assert (await api.post(f"{path}/fill", json={})).status_code == 409
         assert (await api.ok("POST", f"/api/fills/{fill[17]}/bust"))["status"] == "busted"
+
+
+async def test_a_fill_by_the_house_is_no_sale(tmp_path):
+    async with venue(tmp_path) as api:
+        member, other = await api.member(), await api.member("MEMBER2", "FIX.4.4")
+        other.send("V", "262=a|263=1|264=1|265=1|267=1|269=2|146=1|55=XYZ")
+        other.send("D", f"11=stop|21=1|{CALL_50}|54=2|38=1|40=3|99=0.30|60={stamp()}")
+        await other.sync()
+        order_id = (await place(member, "a"))[0][37]
+        await api.ok("POST", f"/api/test/orders/{order_id}/fill", price="0.10")
+        await api.ok("POST", f"/api/fills/{(await member.sync())[0][17]}/bust")
+        assert await other.sync() == []
+
+
+LOGON = "35=A|49=MEMBER1|56=ISE|34=1|98=0|108=30|"
+CARELESS_LOGONS = [
+    *(frame("FIX.4.2", f"{LOGON}{tag}=guess|") for tag in ("554", "0554", "925", "1402", "554 ")),
+    *(frame("FIX.4.2", f"{LOGON}{tag}=s3cret|") for tag in (553, 58, 9999)),
+    frame("FIX.4.2", f"{LOGON}095=8|096=g|1=uess|"),
+    *(
+        f"8=FIX.4.2|{LOGON}554=guess|".replace("|", soh).encode()
+        for soh in ("\\x01", "\\001", "", "^")
+    ),
+    f"8=FIX.4.2|{LOGON}96=guess|".replace("|", "\\u0001").encode(),
+    f"8=FIX.4.2|{LOGON}554=guess\n|".encode("utf-16"),
+    "s3cret".encode("utf-16-be"),
+    b"GET / HTTP/1.1\r\nAuthorization: Bearer guess\r\n\r\n",
+    b'{"Password": "guess"}',
+]
+
+
+@pytest.mark.parametrize("sent", CARELESS_LOGONS)
+def test_no_way_of_sending_a_password_shows_it(sent):
+    ((text, _),) = Cutter(["s3cret"]).feed(sent, is_last=True)
+    assert "***" in text
+    assert not any(secret in text.replace("\0", "") for secret in ("uess", "s3cret"))
 
 
 async def test_the_log_shows_what_was_refused_and_never_a_password(tmp_path, cli):

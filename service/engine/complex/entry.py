@@ -129,6 +129,7 @@ def check_room(exchange: Exchange, strategy: Strategy, session: str) -> None:
 
 
 def accept(exchange: Exchange, order: ComplexOrder) -> None:
+    checks.check_not_staged(order.has(codes.TO_BE_REFUSED))
     exchange.admit(order)
     exchange.emit(order, Accepted(order.id, order.nbbo(), NO_PRICE, NO_PRICE))
 

@@ -42,6 +42,7 @@ CANCEL_AFTER_FLASH: Final = 512  # with DO_NOT_ROUTE: even a balance that could 
 ADD_LIQUIDITY: Final = 1024
 REPRICE: Final = 2048  # with ADD_LIQUIDITY: rather than cancel
 DIRECTED: Final = 4096  # no market maker takes these, so it trades as any other
+TO_BE_REFUSED: Final = 8192  # if it is valid, as a tester asked
 
 # What an order waits for, off the book
 FOR_STOP: Final = "stop"
@@ -133,6 +134,7 @@ THROTTLED: Final = "THROTTLED"
 TOO_LATE: Final = "TOO_LATE"
 PENDING: Final = "PENDING"
 CHILDREN_OUT: Final = "CHILDREN_OUT"
+SIMULATED: Final = "SIMULATED"
 
 # Why an auction ended
 TIMER: Final = "timer"

@@ -162,3 +162,9 @@ def _check_spread(exchange: Exchange, series: Series) -> None:
             f"no market orders while the NBBO, {dollars(bid)} to {dollars(offer)},"
             f" is wider than {dollars(widest)}",
         )
+
+
+def check_not_staged(is_to_be_refused: bool) -> None:
+    """The last check, so that a tester's fault never hides a member's own."""
+    if is_to_be_refused:
+        raise RefusedError(codes.SIMULATED, "a tester asked for this refusal")

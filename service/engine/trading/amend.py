@@ -30,6 +30,7 @@ def cancel(exchange: Exchange, request: Cancel) -> None:
             raise RefusedError(codes.PENDING, "a cancel is already pending")
         if order.auction is not None:
             entry.check_may_cancel(order)
+        checks.check_not_staged(request.to_be_refused)
     except RefusedError as error:
         refusal = (request.request_id, False, error.code, error.text)
         exchange.emit(order, RequestRefused(order.id, order.nbbo(), *refusal))
@@ -64,6 +65,7 @@ def replace(exchange: Exchange, terms: NewOrder) -> None:
         return
     try:
         _check_replace(exchange, order, terms)
+        checks.check_not_staged(terms.instructions & codes.TO_BE_REFUSED != 0)
     except RefusedError as error:
         refusal = (terms.cl_ord_id, True, error.code, error.text)
         exchange.emit(order, RequestRefused(order.id, order.nbbo(), *refusal))

@@ -33,6 +33,7 @@ def receive(exchange: Exchange, cross: NewCross) -> None:
         text = f"a PIM is already running in {agency.instrument}, and there is only one at a time"
         raise RefusedError(codes.NOT_ALLOWED, text)
     checks.check_room(exchange, cross.agency.session, 2)
+    checks.check_not_staged(agency.has(codes.TO_BE_REFUSED))
     for order in (agency, contra):
         exchange.admit(order)
         exchange.emit(order, Accepted(order.id, order.nbbo(), NO_PRICE, NO_PRICE))

@@ -33,6 +33,7 @@ def receive(exchange: Exchange, terms: NewOrder) -> None:
 
 
 def accept(exchange: Exchange, order: Order, has_no_range: bool) -> None:
+    checks.check_not_staged(order.has(codes.TO_BE_REFUSED))
     set_range(exchange, order, has_no_range)
     exchange.admit(order)
     exchange.emit(order, Accepted(order.id, order.nbbo(), order.reference, order.atr_limit))

@@ -27,6 +27,7 @@ from tests.simulation.auditor.ledger import (
     SELL,
     SKIP_FLASH,
     SWEEP,
+    TO_BE_REFUSED,
     Order,
     class_of,
 )
@@ -37,6 +38,11 @@ def _reject(ledger, command, name, codes):
     terms = {"session": command.session, "cl_ord_id": name, "code": codes}
     event = ledger.tape.take("1 and 9", e.Rejected, command.order_id, **terms)
     ledger.saw(f"refused {event.code}")
+
+
+def _staged(terms):
+    """14.3."""
+    return {"SIMULATED"} if terms.instructions & TO_BE_REFUSED else set()
 
 
 def _accept(ledger, terms):
@@ -55,7 +61,7 @@ def _receive(ledger, order, is_stop):
 
 
 def on_order(ledger, terms):
-    if codes := auction_entry.of_order(ledger, terms):
+    if codes := auction_entry.of_order(ledger, terms) or _staged(terms):
         _reject(ledger, terms, terms.cl_ord_id, codes)
     elif terms.auction_id in ledger.called:
         auctions.respond(ledger, _accept(ledger, terms))
@@ -226,6 +232,8 @@ def on_cancel(ledger, command):
     elif _is_in_a_pim(order) or (order.auction and order is order.auction.contra):
         ledger.saw("cancel refused in an auction")
         _refuse(ledger, order.id, command.request_id, False, {"NOT_ALLOWED"})
+    elif getattr(command, "to_be_refused", False):  # earlier releases had no such field
+        _refuse(ledger, order.id, command.request_id, False, {"SIMULATED"})
     else:
         withdraw(ledger, "6.8", order, {"USER"}, command.request_id)
 
@@ -285,7 +293,7 @@ def _grounds_to_refuse_replace(ledger, order, new):
 def on_replace(ledger, command):
     new = command.terms
     order = ledger.orders.get(new.order_id)
-    if codes := _grounds_to_refuse_replace(ledger, order, new):
+    if codes := _grounds_to_refuse_replace(ledger, order, new) or _staged(new):
         _refuse(ledger, new.order_id, new.cl_ord_id, True, codes)
         return
     if new.quantity <= order.filled + order.busted:

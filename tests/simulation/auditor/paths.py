@@ -23,7 +23,7 @@ risk interval rolled; risk block lifted
 
 trade busted; trade corrected; complex trade busted; trade changed for an ended order
 fill allocated; house filled a resting order; house filled a waiting order
-house filled a complex order; cancelled unasked
+house filled a complex order; cancelled unasked; refused SIMULATED; request refused SIMULATED
 
 pim traded; facilitation traded; solicitation traded; block traded; customer_cross traded
 qcc traded; complex pim traded; complex facilitation traded; complex solicitation traded
