@@ -3,18 +3,19 @@
 from dataclasses import dataclass
 from typing import Final, assert_never
 
-from msgspec import structs
-
 from fix.values import from_wire
 from service.engine import commands as c
 from service.engine import events as e
 from service.engine.model import codes
 from service.engine.model.prices import dollars
 from service.history import story_of_auctions as auctions
+from service.history import story_of_fills as fills
 from service.history import story_of_waits as waits
 from service.history.rulebook import RULES, Rule, refusal_rule
+from service.history.story_of_cancels import cancel_rule
 from service.history.story_of_waits import Told
-from service.history.wording import describe, instruction_words, price_words, side_word, terms_in
+from service.history.story_so_far import SoFar
+from service.history.wording import describe, price_words, terms_in
 from service.journal.format import Step
 
 
@@ -71,7 +72,6 @@ KINDS: Final[dict[type[e.Event], str]] = {
     e.AuctionEnded: "auction_ended",
 }
 
-_OF_AN_AUCTION: Final = (codes.AUCTION_END, codes.CUSTOMER_FIRST, codes.NO_MARKET, codes.IOC)
 _FLASH_ENDS: Final = {
     codes.TIMER: ("as its time was up", "5.5"),
     codes.BOOK: ("early, as our book holds a price that the order can trade at", "5.6"),
@@ -104,21 +104,9 @@ def order_of(event: e.AnyEvent) -> int:
     return event.order_id
 
 
-class _Teller:
-    """Keeps what earlier decisions said, as later ones do not repeat it."""
-
-    def __init__(self, terms: c.NewOrder | None, atr_range: tuple[int, int]) -> None:
-        self.terms = terms
-        self.reference, self.atr_limit = atr_range
-        self.flashed = False
-        self.reviewed = False
-        self.children_out = 0
-        self.has_rested = terms is not None
-        self.will_wait = False
-        self.new_terms = ""  # that the last replace changed
-
+class _Teller(SoFar):
     def decision(self, step: Step, event: e.AnyEvent) -> Decision:
-        self._learn(step.command, event)
+        self.learn(step.command, event)
         self.will_wait = _is_followed_by_wait(step, event)
         text, number = self._words(step, event)
         code = getattr(event, "code", None) or getattr(event, "why", None)
@@ -137,52 +125,6 @@ class _Teller:
             getattr(event, "previous_quantity", None),
             getattr(event, "previous_price", None),
         )
-
-    def _learn(self, command: c.AnyCommand, event: e.AnyEvent) -> None:
-        if isinstance(event, e.Accepted):
-            self.terms = terms_in(command, event.order_id) or self.terms
-            self.has_rested = False
-        elif isinstance(event, e.Replaced) and isinstance(command, c.Replace):
-            legs = (self.terms or command.terms).legs  # fills keep to the legs as first written
-            words = instruction_words(command.terms)
-            is_same = self.terms is None or words == instruction_words(self.terms)
-            self.new_terms = "" if is_same else f" ({', '.join(words) or 'no instructions'})"
-            self.terms = structs.replace(command.terms, legs=legs)
-            if not event.kept_priority:
-                self.flashed = self.reviewed = self.has_rested = False
-        elif isinstance(event, e.Routed):
-            self.children_out += 1
-        elif isinstance(event, e.ChildEnded):
-            self.children_out = max(0, self.children_out - 1)
-        elif isinstance(event, e.Released) or (
-            isinstance(event, e.LeftBook) and event.why == codes.REOPENING
-        ):
-            self.flashed = self.reviewed = False
-        if isinstance(event, e.Accepted | e.Replaced | e.RangeReviewed | e.LeftBook | e.Released):
-            self.reference, self.atr_limit = event.reference, event.atr_limit
-        self.flashed |= isinstance(event, e.FlashStarted)
-        self.reviewed |= isinstance(event, e.RangeReviewed)
-        self.has_rested |= isinstance(event, e.Rested)
-
-    def _has(self, instruction: int) -> bool:
-        return self.terms is not None and self.terms.instructions & instruction != 0
-
-    @property
-    def _is_complex(self) -> bool:
-        return self.terms is not None and bool(self.terms.legs)
-
-    @property
-    def _limit(self) -> int | None:
-        return None if self.terms is None else self.terms.price
-
-    @property
-    def _is_block(self) -> bool:
-        asked = None if self.terms is None else self.terms.auction
-        return asked is not None and asked.kind == codes.BLOCK
-
-    @property
-    def _facing(self) -> str:
-        return "NBB" if self.terms is not None and self.terms.side == codes.SELL else "NBO"
 
     def _words(self, step: Step, event: e.AnyEvent) -> Told:
         match event:
@@ -205,12 +147,12 @@ class _Teller:
             case e.Rested():
                 return self._rested(event)
             case e.Filled():
-                return self._filled(step, event)
+                return fills.filled(self, step, event)
             case e.ComplexFilled():
-                return self._complex_filled(step, event)
+                return fills.complex_filled(self, step, event)
             case e.Cancelled():
                 more = auctions.who_got_what(step, event) if event.code == codes.AUCTION_END else ""
-                return f"{event.code}: {event.text}.{more}", self._cancel_rule(step.command, event)
+                return f"{event.code}: {event.text}.{more}", cancel_rule(self, step.command, event)
             case e.CancelPending():
                 return f"The cancel waits for the {event.routed} at away markets.", "6.8"
             case e.FlashStarted():
@@ -278,7 +220,7 @@ class _Teller:
                 assert_never(event)
 
     def _left_book(self, event: e.LeftBook) -> Told:
-        quote = f"the away {'bid' if self._facing == 'NBB' else 'offer'}, {dollars(event.price)}"
+        quote = f"the away {'bid' if self.facing == 'NBB' else 'offer'}, {dollars(event.price)}"
         if event.why == codes.REOPENING:
             head = f"Trading reopens with its {event.quantity} locking or crossing {quote}"
             return f"{head}, so it starts again. {self._range()[0]}", "11.2"
@@ -296,31 +238,31 @@ class _Teller:
             what = f"corrected {fill} to {event.quantity} at {dollars(event.price)}"
         busted = event.previous_quantity - event.quantity
         gone = f" The {busted} are not reopened." if busted else ""
-        return f"{who} {what}; {self._total(event.cum_quantity)}{gone}", rule
+        return f"{who} {what}; {fills.total(self, event.cum_quantity)}{gone}", rule
 
     def _range(self) -> Told:
         if self.atr_limit:
             text = (
-                f"The reference price is the {self._facing}, {dollars(self.reference)},"
+                f"The reference price is the {self.facing}, {dollars(self.reference)},"
                 f" so the ATR limit is {dollars(self.atr_limit)}."
             )
-            return text, "8.1" if self._has(codes.QUOTE) else "3.1"
-        if self._is_complex:
+            return text, "8.1" if self.has(codes.QUOTE) else "3.1"
+        if self.is_complex:
             return "A complex order has no range.", "3.6"
-        if self.terms is not None and self.terms.auction is not None and not self._is_block:
+        if self.terms is not None and self.terms.auction is not None and not self.is_block:
             return "A cross has no range.", "15.2"
         if self.terms is not None and self.terms.auction_id and not self.reference:
             return "This response has no range.", "15.3"
         if self.will_wait:
             is_stop = self.terms is not None and self.terms.stop_price != 0
             return "It has no range while it waits.", "13.1" if is_stop else "12.2"
-        if self._has(codes.ALL_OR_NONE):
+        if self.has(codes.ALL_OR_NONE):
             return "An All-or-None order has no range.", "3.6"
-        return f"There is no {self._facing}, so it has no range.", "3.8"
+        return f"There is no {self.facing}, so it has no range.", "3.8"
 
     def _reviewed(self, event: e.RangeReviewed) -> Told:
         before, limit = dollars(event.previous_reference), dollars(event.atr_limit)
-        head = f"At routing the {self._facing} has"
+        head = f"At routing the {self.facing} has"
         if event.outcome == codes.IMPROVED:
             return (
                 f"{head} improved from {before} to {dollars(event.reference)}, so the ATR limit"
@@ -347,130 +289,13 @@ class _Teller:
         return f"{head} It loses its priority and starts again. {self._range()[0]}", "7.6"
 
     def _rested(self, event: e.Rested) -> Told:
-        book = "the complex book" if self._is_complex else "our book"
+        book = "the complex book" if self.is_complex else "our book"
         text = f"{event.quantity} rest on {book} at {dollars(event.price)}."
-        if self._is_complex:
+        if self.is_complex:
             return text, "10.3"
         if self.terms is not None and self.terms.reserve is not None:
             return f"{text} Up to {self.terms.reserve.shown} are shown.", "13.4"
         return text, "6.3" if self.children_out else "4.10"
-
-    def _total(self, cum_quantity: int) -> str:
-        whole = f" of {self.terms.quantity}" if self.terms else ""
-        return f"{cum_quantity}{whole} filled."
-
-    def _filled(self, step: Step, event: e.Filled) -> Told:
-        other = f"order {event.contra_id}"
-        if event.market:
-            by_hand = isinstance(step.command, c.ResolveChild)
-            where = f"on {event.market}" + (", as an operator resolved it" if by_hand else "")
-            number = "6.6" if by_hand else "4.4" if event.role == codes.SWEPT else "6.1"
-        elif event.why:
-            where, number = auctions.filled(step, event, self._limit)
-        elif event.role == codes.HOUSE:
-            where, number = "against the house, as a tester asked", "14.3"
-        elif event.role == codes.FLASHED:
-            where, number = f"in its Flash, with {other}", "5.5"
-        elif event.role == codes.RESPONSE:
-            joined = self.terms is not None and not self.terms.auction_id
-            where, number = f"in the Flash of {other}", "5.7" if joined else "5.5"
-        elif event.role == codes.OPENING:
-            where, number = (
-                f"with {other}, as the series opened{waits.opening_words(step, event)}",
-                "12.7",
-            )
-        elif event.role == codes.HIDDEN:
-            where, number = f"from its hidden size, with {other}", "13.5"
-        elif event.role == codes.LEGGED_AGAINST:
-            where, number = f"while resting, as complex {other} legged in", "10.6"
-        elif event.role == codes.MAKER:
-            in_flash = any(
-                isinstance(each, e.Filled)
-                and (each.role, each.order_id) == (codes.FLASHED, event.contra_id)
-                and each.contra_id == event.order_id
-                for each in step.events
-            )
-            where, number = f"while resting, with {other}", "5.5" if in_flash else "4.1"
-        else:
-            where, number = f"on our book, with {other}", self._taking_rule()
-        size = f"{event.quantity} at {dollars(event.price)}"
-        return f"Filled {size} {where}; {self._total(event.cum_quantity)}", number
-
-    def _taking_rule(self) -> str:
-        if self.reviewed:
-            return "6.2"
-        if self._has(codes.ISO):
-            return "4.3"
-        is_fok = self.terms is not None and self.terms.time_in_force == codes.FOK
-        return "4.2" if is_fok or self._has(codes.ALL_OR_NONE) else "4.1"
-
-    def _complex_filled(self, step: Step, event: e.ComplexFilled) -> Told:
-        legs = []
-        for fill in event.legs:
-            size = f"{fill.quantity} of leg {fill.leg + 1}"
-            if self.terms is not None:
-                leg = self.terms.legs[fill.leg]
-                size = f"{side_word(leg.side * self.terms.side)} {fill.quantity} {leg.symbol}"
-            legs.append(f"{size} at {dollars(fill.price)}")
-        if event.why:
-            where, number = auctions.filled(step, event, self._limit)
-        elif event.role == codes.HOUSE:
-            where, number = "against the house, as a tester asked", "14.3"
-        elif event.role == codes.LEGGED_IN:
-            where, number = "by legging in", "10.9" if self.has_rested else "10.6"
-        elif event.role == codes.COMPLEX_OPENING:
-            where, number = f"as the strategy opened, with order {event.contra_id}", "12.9"
-        else:
-            is_maker = event.role == codes.COMPLEX_MAKER
-            moved = is_maker and self.terms is not None and event.price != self.terms.price
-            where = f"on the complex book, with order {event.contra_id}"
-            number = "10.5" if moved else "10.3"
-        head = f"Filled {event.quantity} at a net {dollars(event.price)} {where}"
-        return f"{head} ({', '.join(legs)}); {self._total(event.cum_quantity)}", number
-
-    def _cancel_rule(self, command: c.AnyCommand, event: e.Cancelled) -> str:
-        code, is_quote = event.code, self._has(codes.QUOTE)
-        asked = None if self.terms is None else self.terms.auction
-        if asked is not None and asked.kind != codes.EXPOSURE and code in _OF_AN_AUCTION:
-            return "15.12" if code == codes.NO_MARKET else auctions.RULES[asked.kind]
-        if code == codes.IOC and not self._is_complex:
-            if self._has(codes.SWEEP):
-                return "4.4"
-            return "4.5" if "rather than routed" in event.text else "4.10"
-        if code == codes.REPLACED:
-            return "8.2" if is_quote else "7.7" if event.request_id else "5.3"
-        if code in (codes.OPERATOR, codes.RESTART):
-            phrases = {
-                "during its Flash": "5.9",
-                "during its auction": "15.5",
-                "came back": "6.5",
-                "kill switch": "9.5",
-            }
-            return next((rule for said, rule in phrases.items() if said in event.text), "")
-        if code == codes.LOCKED and "would reopen" in event.text:
-            return "11.2"
-        if code == codes.NO_MARKET and "of the legs' net" in event.text:
-            return "10.17"
-        if code == codes.USER:
-            return "6.8" if isinstance(command, c.AwayReport | c.ResolveChild) else ""
-        return {
-            codes.ATR: "3.5",
-            codes.PLP: "10.11",
-            codes.AON: "4.2",
-            codes.FOK: "4.2",
-            codes.IOC: "4.10",
-            codes.DNR: "4.8" if self.flashed else "4.7",
-            codes.NO_MARKET: "10.16" if self._is_complex else "3.8",
-            codes.LOCKED: "8.3" if is_quote else "6.5",
-            codes.AUCTION_END: "5.3",
-            codes.DISCONNECT: "8.4" if is_quote else "",
-            codes.EXPIRED: "4.12",
-            codes.SELF_TRADE: "4.13",
-            codes.SIZE: "9.9",
-            codes.OPENING_END: "12.3",
-            codes.STOP: "13.2",
-            codes.POST_ONLY: "13.7",
-        }.get(code, "")
 
 
 def _is_followed_by_wait(step: Step, event: e.AnyEvent) -> bool:

@@ -1,6 +1,5 @@
 """Opens a file of any supported format as rows of text, which it never holds all at once."""
 
-import codecs
 import csv
 import gzip
 import importlib
@@ -14,18 +13,14 @@ from typing import IO, Any, Final
 
 import zstandard
 
+from service.config.textfile import encoding_of
 from service.errors import UserError
 from service.quote_files.cells import tidy
 
 MAX_TITLE_ROWS: Final = 20
 MAX_LINE: Final = 2**20
 _BLOCK: Final = 2**16
-_MARKS: Final = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+
 
 Row = tuple[int, list[str]]  # its line, and its cells
 Score = Callable[[list[str]], int]  # how much a row looks like the headings
@@ -69,7 +64,7 @@ class Source:
             self.format = "DBN" + packing
             return _dbn(stream)
         self.format = "text" + packing
-        text = io.TextIOWrapper(stream, _encoding(start), errors="replace")
+        text = io.TextIOWrapper(stream, encoding_of(start), errors="replace")
         lines = iter(lambda: text.readline(MAX_LINE), "")
         top = list(islice(lines, 10 * MAX_TITLE_ROWS))
         self.separator = max(",;\t|", key=lambda each: _best_score(top, each, score))
@@ -110,15 +105,6 @@ def opened(path: Path, score: Score) -> Iterator[Source]:
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
     return (each for each in rows if any(map(tidy, each[1])))
-
-
-def _encoding(start: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    if b"\0" in start[:2]:
-        return "utf-16-be" if start[0] == 0 else "utf-16-le"
-    return "utf-8-sig"
 
 
 def _split(lines: Iterator[str], separator: str) -> Iterator[Row]:

@@ -134,6 +134,7 @@ async def test_a_fill_by_the_house_is_no_sale(tmp_path):
         other.send("D", f"11=stop|21=1|{CALL_50}|54=2|38=1|40=3|99=0.30|60={stamp()}")
         await other.sync()
         order_id = (await place(member, "a"))[0][37]
+        await other.sync()
         await api.ok("POST", f"/api/test/orders/{order_id}/fill", price="0.10")
         await api.ok("POST", f"/api/fills/{(await member.sync())[0][17]}/bust")
         assert await other.sync() == []

@@ -8,7 +8,7 @@ from service.engine.model.codes import ALL_PENNY, NON_PENNY, PENNY, PRO_RATA
 # (lowest reference price, amount) in cents, in rising order from a reference of 0.
 Bands = tuple[tuple[int, int], ...]
 
-EDITION = 2  # goes up with each release that corrects a rule
+EDITION = 3  # goes up with each release that corrects a rule
 FILING_AMOUNT: Bands = ((0, 15),)
 
 
