@@ -16,7 +16,7 @@ from tests.simulation.world import COMMANDS_IN_A_RUN, World
 # Odd seeds add complex orders, and cost three times as much.
 QUICK_SEEDS = (*range(0, 36, 2), *range(1, 20, 2), *range(1002, 1028, 4), *range(1003, 1016, 4))
 QUICK_SEEDS += (1130,)  # it has a rare kind of opening
-AUCTION_SEEDS = (5002, 5003, 5008, 5009, 5014, 5015)
+AUCTION_SEEDS = (5002, 5003, 5008, 5009, 5014, 5015, 5135)
 QUICK_SEEDS += AUCTION_SEEDS
 
 

@@ -102,6 +102,10 @@ def _judge_priority(scene, auction, trades, offers):
         if offer.cost == trade.cost:
             scene.saw("Customer in an auction's crowd", offer.order.is_customer)
             scene.saw("hidden size in an auction's crowd", offer.size > offer.shown)
+        # Its own net price left no trade to prove it, as it was given the Facilitation's.
+        was_better = auction.kind == w.FACILITATION and trade.other.legs and trade.other.is_customer
+        if was_better and -trade.other.limit < trade.cost == offer.cost:
+            continue
         if _is_wronged(offer, trade, by_order.get(trade.other)):
             scene.object(SHARES, f"{auction} traded with {trade.other}, ahead of {offer.order}")
             return
