@@ -3,6 +3,7 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 from service.certification.steps import Step
 from service.certification.wire import Shown
@@ -62,6 +63,15 @@ class Result:
     told: list[str] = field(default_factory=list)  # the steps and notes, as the user got them
     evidence: list[Shown] = field(default_factory=list)
     messages: list[Shown] = field(default_factory=list)
+
+    def as_event(self) -> dict[str, Any]:
+        return {
+            "event": "verdict",
+            "check": self.check.name,
+            "verdict": str(self.verdict),
+            "text": self.reason,
+            "evidence": [each.line() for each in self.evidence],
+        }
 
 
 def tally(results: list[Result]) -> str:

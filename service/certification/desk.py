@@ -11,7 +11,8 @@ from fix.transport import now_us
 from fix.values import parse_count
 from fix.wiretap import IN
 from service.certification import steps
-from service.certification.check import FailedError, NotReachedError, Result, TimedOutError
+from service.certification.check import FailedError, NotReachedError, Result, TimedOutError, Verdict
+from service.certification.ledger import Ledger, Original
 from service.certification.settings import Settings
 from service.certification.steps import Step
 from service.certification.wire import MAX_ENTRIES, Entry, WireLog
@@ -23,6 +24,11 @@ T = TypeVar("T")
 Tell = Callable[[dict[str, Any]], None]
 
 REQUESTS = ("D", "F", "G")
+OTHER_ORDERS = ("AB", "AC", "E", "s", "As")  # multileg, list and cross: no step asks for one
+RECONNECT_ADVICE = (
+    "Your engine's reconnect interval must be well below --wait. QuickFIX's ReconnectInterval is"
+    " 30 s by default."
+)
 LOGOUT_TEXT = "certification: answer this Logout"
 _LOOK_S = 0.1
 _DEAF_PAUSE_S = 0.5  # for a client that cannot confirm that it has read our messages
@@ -44,15 +50,18 @@ class Desk:
         self.cited: dict[int, Entry] = {}
         self.watchers: list[Callable[[Entry], None]] = []  # for the length of a check
         self.repeats: set[int] = set()  # the requests that are marked as copies of earlier ones
+        self.copies: set[int] = set()  # the orders that repeat earlier ones as if they were new
+        self.ledger = Ledger(settings)
         self.overdue: Step | None = None  # the last step that timed out
         self.answers_tests = True
         self.is_gone = False  # it was asked to log on, and did not
         self.is_judging = False
-        self.awaits_request = False
+        self.awaited: Step | None = None  # the open step, if it asks for a request
         self._tell = tell
         self._names: set[tuple[str, str]] = set()
         self._breach = ""
         self._pings = 0
+        self._stirred_s = 0.0  # when the client last had a cause to send an order again
         self._greeted = 0  # the connection whose Logon we last answered on the wire
         self._news = asyncio.Event()
 
@@ -84,7 +93,7 @@ class Desk:
             self.cite(*evidence)
 
     def stop_judging(self) -> None:
-        self.is_judging, self.awaits_request, self._breach = False, False, ""
+        self.is_judging, self.awaited, self._breach = False, None, ""
         self.watchers.clear()
         self.member.faults.set(Fault())
 
@@ -160,7 +169,7 @@ class Desk:
             before = self.log.since(since, lambda each: each.way == IN and not each.is_in_session)
             self.cite(*before[-1:], failed[-1])
             raise FailedError(f"No Logon was accepted in {waited}. {failed[-1].text}.")
-        raise TimedOutError(f"No Logon came in {waited}.")
+        raise TimedOutError(f"No Logon came in {waited}. {RECONNECT_ADVICE}")
 
     async def be_logged_on(self) -> None:
         if not self.session.logged_on:
@@ -220,6 +229,12 @@ class Desk:
             await (self.ping() if self.answers_tests else self.until(lambda: None, _DEAF_PAUSE_S))
         await self.until(lambda: True, 0)
 
+    async def watch_for_copies(self) -> None:
+        """An application may send its orders again a while after its engine has recovered."""
+        if self.ledger.originals:
+            left_s = self._stirred_s + self.settings.watch_s - time.monotonic()
+            await self.until(lambda: not self.session.logged_on, left_s)
+
     async def mend(self) -> None:
         """Before a check, so that it does not pay for an earlier one."""
         try:
@@ -234,8 +249,35 @@ class Desk:
 
     # What no check allows
 
+    def forbid_copies(self, request: Entry) -> None:
+        """Of an order or replace that a step has accepted, for the rest of the run."""
+        self.ledger.originals.append(Original(self.result, request))
+        for entry in self.log.entries[request.index + 1 :]:
+            self._look_for_copy(entry)
+
+    def _look_for_copy(self, entry: Entry) -> None:
+        if entry.is_out("8") and entry.get(tags.LAST_QTY):
+            self.ledger.note_fill(entry)
+        if not entry.is_in("D") or entry.index in self.repeats or entry.index in self.copies:
+            return
+        if (original := self.ledger.copied_by(entry, self.awaited)) is None:
+            return
+        self.copies.add(entry.index)
+        result, reason = original.result, original.accuse(entry)
+        if result is self.result and self.is_judging:
+            self.breach(reason, original.request, entry)
+            return
+        self.note(f"{reason} That order belongs to {result.check.name}.")
+        if result.verdict is not Verdict.FAILED:
+            result.verdict = Verdict.FAILED
+            result.reason = self.log.clean(f"{reason} It came after the check had ended.")
+            result.evidence = [self.log.show(original.request), self.log.show(entry)]
+            self._tell(result.as_event())
+
     def _on_entry(self, entry: Entry) -> None:
         self._news.set()
+        if entry.is_in("A", "D") or entry.is_out("2"):
+            self._stirred_s = entry.at_s
         if entry.is_out("A"):
             self._greeted = entry.connection
         elif entry.is_disconnection and entry.connection == self._greeted:
@@ -245,6 +287,7 @@ class Desk:
             if name in self._names and (entry.is_poss_dup or entry.get(tags.POSS_RESEND) == "Y"):
                 self.repeats.add(entry.index)
             self._names.add(name)
+        self._look_for_copy(entry)
         if entry.is_failed_logon:
             self._on_failed_logon(entry)
         elif entry.is_disconnection:
@@ -280,7 +323,7 @@ class Desk:
             is_of_request = entry.get(tags.REF_MSG_TYPE) in REQUESTS
             if entry.type == "3" and not is_of_request:
                 self.breach(text, *self._referred_to(entry), entry)
-            elif not (is_of_request and self.awaits_request):  # else the step says so
+            elif not (is_of_request and self.awaited):  # else the step says so
                 self.note(text)
         elif entry.is_out("5") and entry.get(tags.TEXT) not in ("", LOGOUT_TEXT):
             cause_of_it = self.log.last(lambda each: each.way == IN)

@@ -80,7 +80,8 @@ async def refused_cancel(desk: Desk, new: Step, refused: Step, cancelling: Step)
 @check(
     "refused-replace",
     "A refused replace",
-    "The cancel that follows names the order by its own ClOrdID, and not by that of the replace.",
+    "The cancel that follows names the order by its own ClOrdID, and not by that of the replace."
+    " Any quantity or price in it is the order's own too.",
     buy(14, 50),
     replace_with(16, 55),
     cancel(buy(14, 50)),
@@ -180,6 +181,12 @@ async def bust(desk: Desk, new: Step, follow_up: Step) -> str:
         25: "The bust was counted as another fill.",
         6: "The wrong fill was taken back: ExecRefID (19) names it.",
     }
+    await desk.settle()
+    if any(each.get(tags.EXEC_REF_ID) and not each.get(tags.CUM_QTY) for each in order.reports()):
+        mistakes[19] = mistakes[0] = (
+            f"In {desk.settings.dialect} the report of a bust has no totals, so reading CumQty (14)"
+            " is not enough: take back the fill that ExecRefID (19) names."
+        )
     return await order.follow_up(follow_up, 13, mistakes)
 
 

@@ -10,12 +10,11 @@ from service.certification.check import FailedError, NotReachedError, TimedOutEr
 from service.certification.desk import REQUESTS, Desk
 from service.certification.settings import AWAY_QUOTES
 from service.certification.steps import Step
-from service.certification.wire import Entry
+from service.certification.wire import Entry, label
 from service.engine.commands import HouseCancel, HouseFill
 from service.gateway.faults import SIMULATED
 
 _ANSWERS = {"D": ("0", "8"), "F": ("4",), "G": ("4", "5")}  # ExecType (150), by request
-_TERMS = (tags.SIDE, tags.ORDER_QTY, tags.PRICE)
 
 # Given a request and its answer, before they are compared with the step. It may fail the check.
 Judge = Callable[[Entry, Entry], list[str]]
@@ -29,15 +28,15 @@ class Order:
         self.cl_ord_id = request.get(tags.CL_ORD_ID)
         self._desk = desk
         self._stale: dict[str, str] = {}  # why each other ClOrdID does not name it
+        self._terms = request  # or the last replace that was accepted
+        self._untrue: list[
+            tuple[Entry, str]
+        ] = []  # the other terms that it might be thought to have
         self._read = request.index + 1
 
     @classmethod
     async def ask_for(cls, desk: Desk, step: Step) -> Self:
-        order = cls(desk, *await _await_request(desk, step, desk.ask(step), lambda *_: []))
-        desk.watchers.append(order._forbid_copies)
-        for entry in desk.log.entries[order._read :]:
-            order._forbid_copies(entry)
-        return order
+        return cls(desk, *await _await_request(desk, step, desk.ask(step), lambda *_: []))
 
     async def amend(self, step: Step) -> Entry:
         """Returns the answer: an acceptance, or the refusal that the check has staged."""
@@ -103,20 +102,29 @@ class Order:
             raise FailedError(f"{difference}. {named} is stale: {self._stale[named]}.")
         if named != self.cl_ord_id:
             return [difference]
+        if request.type == "F":
+            self._judge_terms(request)
+        elif answer.get(tags.EXEC_TYPE) == "5":
+            self._untrue.append((self._terms, "from before the replace"))
+            self._terms = request
+        else:
+            self._untrue.append((request, "from the replace that was refused"))
         if answer.get(tags.EXEC_TYPE) == "5":
             self._stale[named], self.cl_ord_id = "the order has been replaced since", name
         elif answer.type != "8" and name != named:
             self._stale[name] = "it is the id of a request that was refused"
         return []
 
-    def _forbid_copies(self, entry: Entry) -> None:
-        if not entry.is_in("D") or entry.index in self._desk.repeats:
-            return
-        if all(steps.is_same(entry.get(tag), self.request.get(tag)) for tag in _TERMS):
-            first, name = self.request.get(tags.CL_ORD_ID), entry.get(tags.CL_ORD_ID)
-            how = "without PossDupFlag (43)" if name == first else f"under the ClOrdID {name}"
-            text = f"The client sent order {first} again as a new order, {how}."
-            self._desk.breach(text, self.request, entry)
+    def _judge_terms(self, cancel: Entry) -> None:
+        """The exchange ignores these in a cancel, but they show what the client believes."""
+        for tag in (tags.ORDER_QTY, tags.PRICE):
+            sent, true = cancel.get(tag), self._terms.get(tag)
+            if sent and not steps.is_same(sent, "0") and not steps.is_same(sent, true):
+                why = [why for each, why in self._untrue if steps.is_same(sent, each.get(tag))]
+                hint = f" That is {why[-1]}." if why else ""
+                raise FailedError(
+                    f"The cancel's {label(tag)} is {sent}, but the order's is {true}.{hint}"
+                )
 
 
 async def set_market(desk: Desk) -> None:
@@ -143,9 +151,10 @@ async def _await_request(desk: Desk, step: Step, since: int, judge: Judge) -> tu
     deadline = time.monotonic() + settings.wait_s
 
     def is_request(entry: Entry) -> bool:
-        return entry.is_in(*REQUESTS) and entry.index not in desk.repeats
+        is_new = entry.index not in desk.repeats and entry.index not in desk.copies
+        return entry.is_in(*REQUESTS) and is_new
 
-    desk.awaits_request = True
+    desk.awaited = step
     while request := await desk.first(since, is_request, deadline - time.monotonic()):
         since = request.index + 1
         desk.cite(request)
@@ -165,7 +174,9 @@ async def _await_request(desk: Desk, step: Step, since: int, judge: Judge) -> tu
         if is_refused and not is_staged_refusal(answer):
             found.append(f"the exchange refused it: {answer.why}")
         if not found:
-            desk.awaits_request, desk.overdue = False, None
+            desk.awaited = desk.overdue = None
+            if request.type != "F" and not is_refused:
+                desk.forbid_copies(request)
             return request, answer
         tries += 1
         mistake = f"The {request.name} is not what was asked for: {'; '.join(found)}."

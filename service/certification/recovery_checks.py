@@ -7,13 +7,15 @@ from service.certification.check import FailedError, check
 from service.certification.desk import Desk
 from service.certification.orders import Order
 from service.certification.steps import SELL_FILLED, Step, buy
-from service.certification.wire import Entry
+from service.certification.wire import Entry, label
 from service.gateway.faults import Fault
 
 _GRACE_S = 1.0  # an engine may answer a TestRequest out of turn, and only then ask for the gap
 _SKIPPED = 3
 _MOST_TURNS = 20  # of the client, to ask for one gap
 _MOST_AWAITED = 1000  # of the numbers that we ask for: a client may have jumped far ahead
+# Length, checksum, encryption, signature, times, flags and LastMsgSeqNumProcessed.
+_MAY_CHANGE_IN_A_RESEND = {9, 10, 90, 91, 89, 93, 52, 122, 43, 97, 369}
 
 
 @check(
@@ -87,7 +89,8 @@ async def _await_recovery(desk: Desk, since: int, numbers: range) -> None:
 @check(
     "resend",
     "The exchange asks for a resend",
-    "The client repeats its order under the old number with PossDupFlag (43), or sends a gap fill."
+    "The client repeats its order under the old number with PossDupFlag (43) and the same"
+    " contents, or sends a gap fill that covers only what it has sent."
     " It does not send the order as a new one.",
     buy(22, 50),
     steps.wait("The exchange asks for that order again."),
@@ -103,7 +106,7 @@ async def resend(desk: Desk, new: Step, waiting: Step) -> str:
     desk.send("2", compose.resend_request(begin))
     await desk.venue.sequencer.committed()
     desk.cite(*desk.log.since(since, lambda each: each.is_out("2")))
-    how = "a gap fill"
+    how, asked_at = "a gap fill", since
 
     def repeats(entry: Entry) -> bool:
         return entry.is_in("4") or (entry.is_in(entry.type) and entry.is_poss_dup)
@@ -116,16 +119,41 @@ async def resend(desk: Desk, new: Step, waiting: Step) -> str:
                 raise FailedError("The repeated message has no OrigSendingTime (122).")
             if entry.type == "D" and entry.seq >= end:
                 raise FailedError("The order was repeated under a new MsgSeqNum (34).")
+            _compare_with_original(desk, entry, (logon if was_reset else order.request).index)
             missing.discard(entry.seq)
             how = "the order and PossDupFlag (43)" if entry.type == "D" else how
         elif entry.get(tags.GAP_FILL_FLAG) == "Y":
             following = parse_count(entry.get(tags.NEW_SEQ_NO))
+            meanwhile = desk.log.entries[asked_at : entry.index]
+            unused = max([end, *(each.seq + 1 for each in meanwhile if _is_first_sending(each))])
+            if following > unused:
+                raise FailedError(
+                    f"The gap fill's NewSeqNo (36) is {following}, but the client had sent nothing"
+                    f" beyond {unused - 1}. It should be {unused} at most."
+                )
             missing = {each for each in missing if not entry.seq <= each < following}
         else:
             raise FailedError("The SequenceReset has no GapFillFlag (123), which a resend needs.")
     if missing:
         raise FailedError(f"The client neither resent nor gap-filled MsgSeqNum {min(missing)}.")
+    await desk.watch_for_copies()
     return f"The client answered with {how}, and sent no new order."
+
+
+def _is_first_sending(entry: Entry) -> bool:
+    return entry.is_in(entry.type) and not entry.is_poss_dup
+
+
+def _compare_with_original(desk: Desk, copy: Entry, since: int) -> None:
+    for original in desk.log.since(since, lambda e: _is_first_sending(e) and e.seq == copy.seq)[:1]:
+        changes = [
+            f"{label(tag)} is {copy.get(tag) or 'missing'}, and was {original.get(tag) or 'missing'}"
+            for tag in sorted({*original.fields, *copy.fields} - _MAY_CHANGE_IN_A_RESEND)
+            if not steps.is_same(copy.get(tag), original.get(tag))
+        ]
+        if changes:
+            desk.cite(original)
+            raise FailedError(f"The copy of message {copy.seq} differs: {'; '.join(changes)}.")
 
 
 @check(
@@ -154,4 +182,6 @@ async def drop(desk: Desk, new: Step, logon: Step, follow_up: Step) -> str:
     hint = "The fill that was made while the client was away is missing."
     if desk.logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
         hint += " ResetSeqNumFlag (141) gave up its resend."
-    return await order.follow_up(follow_up, 5 + 9, {5: hint})
+    reason = await order.follow_up(follow_up, 5 + 9, {5: hint})
+    await desk.watch_for_copies()
+    return reason

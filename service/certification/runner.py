@@ -15,7 +15,7 @@ from service.certification.check import (
     all_passed,
     tally,
 )
-from service.certification.desk import REQUESTS, Desk, Tell
+from service.certification.desk import OTHER_ORDERS, REQUESTS, Desk, Tell
 from service.certification.orders import set_market
 from service.certification.settings import Settings
 from service.errors import UserError
@@ -24,6 +24,7 @@ from service.system.listening import listen_for_fix
 
 MAX_EVIDENCE = 20
 MAX_MESSAGES = 2000  # that a report keeps of one check
+_MOST_UNASKED = 5  # orders in the evidence of one check
 
 
 async def run(
@@ -106,6 +107,8 @@ class _Run:
         desk = self._desk
         desk.is_judging = True
         reason = await check.play(desk, *check.steps)
+        if len(self._waiting) == 1:  # no later check would see a copy
+            await desk.watch_for_copies()
         await desk.hear_out()
         return reason
 
@@ -114,10 +117,16 @@ class _Run:
         log.collect_failed_logons()
         desk.stop_judging()
         entries = log.entries[self._since :]
-        counted = desk.cited.keys() | desk.repeats
-        for entry in entries:
-            if entry.is_in(*REQUESTS) and entry.index not in counted:
-                desk.note(f"No step was waiting for the {entry.name} in message {entry.seq}.")
+        counted = desk.cited.keys() | desk.repeats | desk.copies
+        unasked = [
+            e for e in entries if e.is_in(*REQUESTS, *OTHER_ORDERS) and e.index not in counted
+        ]
+        for entry in unasked:
+            desk.note(f"No step was waiting for the {entry.name} in message {entry.seq}.")
+        if orders := [each for each in unasked if each.type not in ("F", "G", "AC")]:
+            desk.cite(*orders[:_MOST_UNASKED])
+            count = "an order" if len(orders) == 1 else f"{len(orders)} orders"
+            reason += f" The client also sent {count} that no step asked for."
         result.verdict, result.reason = verdict, log.clean(reason)
         result.seconds = time.monotonic() - self._began
         result.evidence = [log.show(desk.cited[at]) for at in sorted(desk.cited)[-MAX_EVIDENCE:]]
@@ -126,12 +135,4 @@ class _Run:
             result.told.append(f"Only the last {MAX_MESSAGES:,} messages are kept.")
         self._since, self._began = log.end, time.monotonic()
         desk.cited.clear()
-        self._tell(
-            {
-                "event": "verdict",
-                "check": result.check.name,
-                "verdict": str(verdict),
-                "text": result.reason,
-                "evidence": [each.line() for each in result.evidence],
-            }
-        )
+        self._tell(result.as_event())

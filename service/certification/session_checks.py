@@ -6,7 +6,7 @@ from fix import tags
 from fix.wiretap import IN, OUT
 from service.certification import steps
 from service.certification.check import FailedError, NotReachedError, TimedOutError, check
-from service.certification.desk import LOGOUT_TEXT, Desk
+from service.certification.desk import LOGOUT_TEXT, RECONNECT_ADVICE, Desk
 from service.certification.steps import Step
 from service.certification.wire import Entry
 from service.gateway.faults import Fault
@@ -42,7 +42,7 @@ async def logon(desk: Desk, step: Step) -> str:
     desk.is_gone = True
     endings = desk.log.since(since, lambda each: each.is_disconnection)
     if not endings:
-        raise TimedOutError(f"No Logon came in {desk.settings.wait_s:g} s.")
+        raise TimedOutError(f"No Logon came in {desk.settings.wait_s:g} s. {RECONNECT_ADVICE}")
     desk.cite(*desk.log.since(since, lambda each: each.connection == endings[-1].connection))
     raise FailedError(f"The client left as soon as it had logged on. {endings[-1].text}.")
 

@@ -30,6 +30,7 @@ AWAY_QUOTES = {
     "MIAX": Top(85, 10, 125, 50),
 }
 _MOST_ANSWER_S = 10.0
+_MOST_WATCH_S = 3600
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Settings:
     wait_s: float  # for what the user must do
     tries: int
     password: str = field(default="", repr=False)
+    watch_s: float = 2  # for an order that the client sends again a little later
 
     def __post_init__(self) -> None:
         for flag, name in (("--sender", self.sender), ("--target", self.target)):
@@ -56,6 +58,8 @@ class Settings:
             raise UserError(f"--fix-version: the {self.dialect} dialect needs {versions[0]}")
         if self.wait_s <= 0:
             raise UserError("--wait: must be above 0, or no step could be taken")
+        if not 0 <= self.watch_s <= _MOST_WATCH_S:
+            raise UserError(f"--watch: must be from 0 to {_MOST_WATCH_S} seconds")
         if not self.listen.is_loopback and not self.password:
             raise UserError(f"--listen is {self.listen}, beyond loopback: set ATRX_PASSWORD")
 

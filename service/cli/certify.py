@@ -44,6 +44,9 @@ def certify(
         str, Option(metavar="OCC_SYMBOL", help="The series of every order.")
     ] = "XYZ301220C00050000",
     wait: Annotated[float, Option(metavar="SECONDS", help="How long to wait for each step.")] = 300,
+    watch: Annotated[
+        float, Option(metavar="SECONDS", help="How long to watch for an order that is sent again.")
+    ] = 2,
     tries: Annotated[
         int, Option(min=1, max=100, metavar="N", help="How many wrong requests fail a step.")
     ] = 3,
@@ -82,6 +85,7 @@ def certify(
         wait,
         tries,
         password,
+        watch,
     )
     checks, reports = script.choose(only or [], skip or []), Reports(junit, html)
     if not listing:

@@ -169,13 +169,17 @@ class SmallEngine:
             self.trader.send_again_as_new()
         if "ignores ResendRequests" in self.habits:
             return
-        if "only fills gaps" in self.habits:
+        if "fills too far" in self.habits:
+            self._next_out = end = end + 1
+        if self.habits & {"only fills gaps", "fills too far"}:
             self._write({35: "4", 43: "Y", 123: "Y", 36: end}, begin)
             return
         for seq in range(begin, end):
             fields = self._sent[seq]
             if fields[35] not in "DFG":
                 fields = {35: "4", 123: "Y", 36: seq + 1}
+            elif "alters its copies" in self.habits:
+                fields = fields | {38: 99}
             self._write(fields if "omits PossDupFlag" in self.habits else fields | {43: "Y"}, seq)
 
 

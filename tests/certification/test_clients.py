@@ -30,7 +30,12 @@ def respelled(fields):
     return kept | ({44: f"{fields[44]}00", 204: 1, 1: "ACCT"} if 44 in fields else {})
 
 
+def bare_cancels(fields):
+    return {tag: value for tag, value in fields.items() if (fields[35], tag) != ("F", 38)}
+
+
 VARIANTS = {
+    "cancels with no quantity": (small(edit=bare_cancels), {"only": ["refused-replace"]}),
     "ranges and gap fills": (small("asks for a range", "only fills gaps"), {"skip": SLOW}),
     "its own spelling": (small("asks one by one", edit=respelled), {"skip": SLOW}),
     "NextExpectedMsgSeqNum": (small("states 789"), {"only": ["drop"], "version": "FIX.4.4"}),
@@ -88,6 +93,33 @@ BROKEN = {
         small(flaws=["renames before the answer"]),
         {"only": ["replace", "refused-replace"]},
         {"refused-replace": "stale: it is the id of a request that was refused"},
+    ),
+    "believes a refused quantity": (
+        small(flaws=["believes a replace at once"]),
+        {"only": ["replace", "refused-replace"]},
+        {
+            "refused-replace": "is 16, but the order's is 14. That is from the replace that was refused"
+        },
+    ),
+    "cancels at the first price": (
+        small(edit=lambda fields: {44: "0.50"} | fields),
+        {"only": ["replace", "refused-replace"]},
+        {"replace": "Price (44) is 0.50, but the order's is 0.55. That is from before the replace"},
+    ),
+    "reads totals that its dialect lacks": (
+        small(flaws=["needs totals"]),
+        {"only": ["bust"], "dialect": "ise-12.1"},
+        {"bust": "In ise-12.1 the report of a bust has no totals"},
+    ),
+    "alters its copies": (
+        small("alters its copies"),
+        {"only": ["resend"]},
+        {"resend": "differs: OrderQty (38) is 99, and was 22."},
+    ),
+    "fills too far": (
+        small("fills too far"),
+        {"only": ["resend"]},
+        {"resend": "but the client had sent nothing beyond"},
     ),
     "miscounts in five ways": (
         small(
@@ -181,13 +213,11 @@ def is_timed(trader, chosen):
     return "wait_s" in chosen or trader.engine.heartbeat_s == 1
 
 
-@pytest.fixture(scope="module")
-def runs(tmp_path_factory):
+def run_every_client(folder):
     wanted = {}
     if find_spec("quickfix"):
         import quickfix
 
-        folder = tmp_path_factory.mktemp("quickfix")
         for name, (version, dialect) in DIALECTS.items():
             chosen = {"sender": name, "version": version, "dialect": dialect}
             wanted[name] = Trader(QuickFixEngine(quickfix, folder)), chosen
@@ -209,26 +239,27 @@ def reasons(results):
     return {name: results[name].reason for name in not_passed(results)}
 
 
-@pytest.mark.skipif(not find_spec("quickfix"), reason="quickfix-py is not installed")
-@pytest.mark.parametrize("name", DIALECTS)
-def test_quickfix_passes_every_check_with_evidence(runs, name):
-    assert reasons(runs[name]) == {}
-    assert [check for check, result in runs[name].items() if result.evidence] == NAMES
-
-
-@pytest.mark.parametrize("name", VARIANTS)
-def test_a_legitimate_variant_passes(runs, name):
-    assert reasons(runs[name]) == {}
-
-
-@pytest.mark.parametrize("name", BROKEN)
-def test_a_broken_client_fails_where_it_should_and_nowhere_else(runs, name):
-    found, wanted = reasons(runs[name]), BROKEN[name][2]
-    assert found.keys() == wanted.keys(), found
-    for check, part in wanted.items():
-        assert part in found[check]
-        assert runs[name][check].verdict == ("timed out" if "Nothing came" in part else "failed")
-        assert runs[name][check].evidence
+def test_correct_clients_pass_and_broken_ones_fail_only_where_they_should(tmp_path, subtests):
+    """One test, because each xdist worker that took a part would repeat all the runs."""
+    runs = run_every_client(tmp_path)
+    for name in DIALECTS:
+        with subtests.test(name):
+            if name not in runs:
+                pytest.skip("quickfix-py is not installed")
+            assert reasons(runs[name]) == {}
+            assert [check for check, result in runs[name].items() if result.evidence] == NAMES
+    for name in VARIANTS:
+        with subtests.test(name):
+            assert reasons(runs[name]) == {}
+    for name, (*_, wanted) in BROKEN.items():
+        with subtests.test(name):
+            found = reasons(runs[name])
+            assert found.keys() == wanted.keys(), found
+            for check, part in wanted.items():
+                result = runs[name][check]
+                assert part in result.reason
+                assert result.verdict == ("timed out" if "Nothing came" in part else "failed")
+                assert result.evidence
 
 
 def test_every_check_has_a_client_that_fails_it():

@@ -46,6 +46,7 @@ def outcomes(path):
 
 async def test_a_program_follows_the_steps_as_they_were_listed(tmp_path, cli):
     flags = ["--check", "replace,drop", "--dialect", "ise", "--sender", "ME", "--target", "YOU"]
+    flags += ["--watch", "0"]
     trader = Trader(SmallEngine(logon={554: "open sesame"}))
     assert await follow(trader, *flags, "--junit", tmp_path / "new/r.xml") == 0
     assert outcomes(tmp_path / "new/r.xml") == {"logon": [], "replace": [], "drop": []}
@@ -66,7 +67,8 @@ async def test_ctrl_c_still_writes_the_reports(tmp_path):
 def test_with_no_client_nothing_passes(cli):
     ran = cli("certify", "--listen", "127.0.0.1:0", "--wait", "0.05", "--junit", "r.xml")
     assert ran.status == 1
-    assert "TIMED OUT logon: No Logon came in 0.05 s." in ran.lines
+    (verdict,) = [line for line in ran.lines if line.startswith("TIMED OUT")]
+    assert verdict.startswith("TIMED OUT logon: No Logon came in 0.05 s. Your engine's reconnect")
     assert ran.lines[-1] == f"Not passed: 1 timed out, {len(NAMES) - 1} not reached."
     assert outcomes("r.xml") == {name: ["error"] for name in NAMES}
 
@@ -96,6 +98,7 @@ def test_the_manual_describes_every_check():
         ("--sender CBOE", "an away market"),
         ("--series XYZ200117C00050000", "--series: "),
         ("--wait 0", "--wait: must be above 0"),
+        ("--watch nan", "--watch: must be from 0"),
         ("--list --listen 0.0.0.0:0", "beyond loopback: set ATRX_PASSWORD"),
         ("--junit .", "--junit: .: Is a directory"),
         ("--html file/r.html", "--html: file/r.html: Not a directory"),

@@ -17,6 +17,7 @@ class Held:
     name: str
     fields: dict
     fills: list = field(default_factory=list)  # of ExecID and quantity
+    believed: dict = field(default_factory=dict)  # what its cancel says, whatever the step does
     cancelled: int = 0
     is_open: bool = True
 
@@ -59,7 +60,7 @@ class Trader:
         if report.get(20) == "3":
             order.fills = [("status", int(report[14]))]
         elif 19 in report:
-            if "ignores busts" not in flaws:
+            if "ignores busts" not in flaws and (14 in report or "needs totals" not in flaws):
                 order.fills = [each for each in order.fills if each[0] != report[19]]
         elif 32 in report:
             order.fills.append((report[17], int(report[14 if "adds up CumQty" in flaws else 32])))
@@ -89,6 +90,10 @@ class Trader:
             self._orders[name] = Held(name, fields)
             self._order = self._orders[name] if action == "order" else order
         elif action != "wait" and order.is_open:
+            if action == "cancel":
+                fields |= order.believed
+            elif "believes a replace at once" in self.flaws:
+                order.believed = {38: fields[38]}
             name = self._send(fields | {41: order.name})
             self._orders[name] = order
             if action == "replace" and "forgets the old ClOrdID" in self.flaws:
@@ -106,7 +111,7 @@ class Trader:
 async def certify(trader, only=(), skip=(), **chosen):
     """The results, by the check's name."""
     usual = {"sender": "MEMBER1", "target": "ISE", "version": "FIX.4.2", "dialect": "standard"}
-    usual |= {"series": SERIES, "wait_s": 30, "tries": 3}
+    usual |= {"series": SERIES, "wait_s": 30, "tries": 3, "watch_s": 0}
     settings = Settings(Address("127.0.0.1", 0), **usual | chosen)
     checks, never = script.choose(list(only), list(skip)), asyncio.Future()
     try:
