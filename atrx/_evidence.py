@@ -14,9 +14,9 @@ MAX_ORDERS: Final = 20
 _WAYS: Final = {"in": "sent", "out": "got", "note": "note"}
 
 
-def sections(exchange: Exchange, last_message: int) -> list[tuple[str, str]]:
+def sections(exchange: Exchange) -> list[tuple[str, str]]:
     parts = {
-        "atrx FIX messages": _messages(exchange, last_message),
+        "atrx FIX messages": _messages(exchange),
         "atrx orders": _orders(exchange),
     }
     found = [(title, _text(lines)) for title, lines in parts.items()]
@@ -34,8 +34,8 @@ def _text(lines: Iterator[str]) -> str:
     return "\n".join("".join(c if c.isprintable() else ascii(c)[1:-1] for c in s) for s in found)
 
 
-def _messages(exchange: Exchange, after: int) -> Iterator[str]:
-    messages = [each for each in exchange.messages(limit=MAX_MESSAGES + 1) if each.id > after]
+def _messages(exchange: Exchange) -> Iterator[str]:
+    messages = exchange.messages(limit=MAX_MESSAGES + 1)
     if len(messages) > MAX_MESSAGES:
         yield f"Only the last {MAX_MESSAGES} are shown."
     for each in messages[-MAX_MESSAGES:]:

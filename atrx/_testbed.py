@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from atrx._attached import AttachedExchange
 from atrx.errors import ApiError, LaunchError
 from atrx.exchange import Exchange
 from atrx.launcher import Process, serve_flags
@@ -32,7 +33,6 @@ _CLOCK_SLACK_S: Final = 30
 @dataclass
 class Turn:
     exchange: Exchange
-    last_message: int = 0  # the id of the last one before this test
     has_failed: bool = False
 
 
@@ -50,15 +50,22 @@ class Launching:
         asked = _marked(item)
         config = item.path.parent / asked["config"] if asked.get("config") else self._config
         flags = (*self._flags, *serve_flags(config, asked.get("classes"), asked.get("flags", ())))
-        process, folder, last_passed = self._process_for(flags)
         self._turns += 1
-        try:
-            exchange = process.new_exchange(
-                folder / f"test-{self._turns}", asked.get("empty", True), START_WAIT_S, last_passed
-            )
-        except (LaunchError, ApiError) as error:
-            process.stop()
-            _refuse(str(error))
+        while True:
+            is_reused = flags in self._running
+            process, folder, last_passed = self._process_for(flags)
+            try:
+                exchange = process.new_exchange(
+                    folder / f"test-{self._turns}",
+                    asked.get("empty", True),
+                    START_WAIT_S,
+                    last_passed,
+                )
+                break
+            except (LaunchError, ApiError) as error:
+                process.stop()
+                if not is_reused:  # else the last test may have killed it a moment ago
+                    _refuse(str(error))
         turn = Turn(exchange)
         self._running[flags] = process, folder, turn
         with closing(exchange):
@@ -99,16 +106,17 @@ class Attached:
         asked = _marked(item)
         if asked.keys() - {"empty"}:
             _refuse("this test's atrx marker needs an exchange of its own, but we are attached")
-        with _alone(self._url, item.config), closing(Exchange(*self._terms)) as exchange:
+        with _alone(self._url, item.config), closing(AttachedExchange(*self._terms)) as exchange:
             try:
                 exchange.start_over()
                 if not asked.get("empty", True):
                     exchange.reset(quote_again=True)
+                exchange.forget_messages()
                 before = _calendar(exchange.status())
             except ApiError as error:
                 hint = " (set ATRX_HTTP_TOKEN or --atrx-token)" if error.status == 401 else ""
                 _refuse(f"cannot use the exchange at {self._url}: {error}{hint}")
-            yield Turn(exchange, _last_message(exchange))
+            yield Turn(exchange)
             with suppress(ApiError):
                 _warn_if_moved(before, _calendar(exchange.status()))
 
@@ -171,12 +179,6 @@ def _alone(url: str, config: pytest.Config) -> Iterator[None]:
         elif hasattr(config, "workerinput"):
             _refuse("on Windows, xdist's workers cannot share one exchange: leave out -n")
         yield
-
-
-def _last_message(exchange: Exchange) -> int:
-    with suppress(ApiError):  # it may keep no messages
-        return max((each.id for each in exchange.messages(limit=1)), default=0)
-    return 0
 
 
 def _calendar(status: Status) -> tuple[int, float]:

@@ -14,6 +14,7 @@ __all__ = ["Member", "Message"]
 
 _SIDES: Final = {"buy": 1, "sell": 2}
 _FINAL: Final = ("2", "4", "8", "C")  # OrdStatus (39): filled, cancelled, rejected, expired
+_PROBE_S = 1.0  # of waiting, before each TestRequest
 
 
 class Member:
@@ -129,6 +130,7 @@ class Member:
     def _take(self, is_wanted: Callable[[Message], bool], what: str, timeout: float) -> Message:
         __tracebackhide__ = True
         session, deadline = self._session, time.monotonic() + timeout
+        probe_at = time.monotonic() + _PROBE_S
         with session.changed:
             while True:
                 for at, message in enumerate(self._unread):
@@ -136,10 +138,13 @@ class Member:
                         return self._unread.pop(at)
                 if time.monotonic() >= deadline:
                     raise TimeoutError(f"no {what} in {timeout:g} s")
-                if session.logged_on:
-                    session.changed.wait(deadline - time.monotonic())
-                else:
+                if not session.logged_on:
                     session.log_on()
+                elif time.monotonic() >= probe_at:  # only a later message shows that one was lost
+                    session.send("1", [(112, _new_id())])
+                    probe_at = time.monotonic() + _PROBE_S
+                else:
+                    session.changed.wait(min(deadline, probe_at) - time.monotonic())
 
 
 def _new_id() -> str:

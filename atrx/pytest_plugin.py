@@ -61,4 +61,4 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
 
         turn = item.stash[_TURN]
         turn.has_failed = True
-        report.sections += sections(turn.exchange, turn.last_message)
+        report.sections += sections(turn.exchange)

@@ -99,6 +99,15 @@ def test_a_member_recovers_a_report_that_it_did_not_get(exchange, mode):
     assert (accepted[39], accepted[43], cancelled[39]) == ("0", "Y", "4")
 
 
+@pytest.mark.parametrize("mode", ["lose", "garble"])
+def test_a_member_finds_a_gap_that_no_later_report_shows(exchange, mode, monkeypatch):
+    monkeypatch.setattr("atrx.member._PROBE_S", 0.05)
+    member = exchange.member("MEMBER1")
+    exchange.set_session_behaviour("MEMBER1", mode)
+    report = member.next_report(member.order("buy", 1, SERIES, "0.50"), timeout=5)
+    assert (report[39], report[43]) == ("0", "Y")
+
+
 def test_a_member_fetches_the_reports_of_a_day_that_ended_while_it_was_away(exchange):
     member = exchange.member("MEMBER2", password="secret")
     order = member.order("buy", 1, SERIES, "0.50")

@@ -11,7 +11,7 @@ from tests.support.service import ROOT
 from tests.support.users import run_pytest
 
 HEAD = """
-import datetime, socket, sys
+import datetime, os, socket, sys
 import pytest, simplefix
 
 SERIES = "XYZ301220C00050000"
@@ -38,10 +38,13 @@ def trades_as_if_first_and_leaves_a_mess(exchange):
     assert str(status.atr["non_penny"][0].amount) == "0.15"
     assert exchange.series(SERIES).nbbo.offer is None
     assert exchange.trades().trades == exchange.orders().orders == []
+    assert exchange.messages() == exchange.session_messages("MEMBER1") == []
     LEFT_CONNECTED.append(socket.create_connection(exchange.fix_address, 20))
     order = {11: "1", 21: 1, 55: SERIES, 54: 1, 38: 5, 40: 2, 44: "0.50", 59: 1}
     logon, report = exchange_of(LEFT_CONNECTED[-1], ("A", {98: 0, 108: 30}), ("D", order))
     assert (logon.get(34), report.get(34), report.get(39)) == (b"1", b"2", b"0")
+    assert [each.type for each in exchange.messages()] == ["A", "A", "D", "8"]
+    assert exchange.messages(after=0, limit=1) == exchange.messages()[:1]
     exchange.fill(report.get(37).decode(), quantity=1)
     exchange.quote("BATS", SERIES, bid=(1, "0.40"), offer=(1, "1.00"))
     exchange.set_atr("non_penny", "0.50")
@@ -56,6 +59,9 @@ SEEN = []
 def test_nothing_heavy_is_loaded_before_the_fixture_is_used():
     ours = {name for name in sys.modules if name.startswith(("atrx", "msgspec", "http.client"))}
     assert ours == {"atrx", "atrx.pytest_plugin"}
+
+def test_that_kills_its_exchange(atrx_exchange):
+    os.kill(atrx_exchange.pid, 9)
 
 @pytest.mark.parametrize("turn", range(2))
 def test_each_is_independent(atrx_exchange, turn):
@@ -95,13 +101,13 @@ def test_a_project_with_its_own_fix_and_service_gets_independent_tests_and_evide
 
     told = run_pytest(tmp_path, ATRX_CONFIG="another.toml").stdout
 
-    assert "1 failed, 3 passed, 1 error in" in told, told
+    assert "1 failed, 4 passed, 1 error in" in told, told
     assert "the atrx marker takes only the keywords" in told
     evidence = told.partition("atrx FIX messages")[2]
     assert re.search(r"MEMBER2 sent NewOrderSingle: 8=FIX.4.4\|.*\|11=mine\|", evidence)
     assert re.search(r"\(MEMBER2, mine\): sell 7 XYZ301220C00050000 at 2.00, new\n.*rule", evidence)
     assert "MEMBER1" not in evidence
-    assert [path.name for path in (tmp_path / "run/atrx0").glob("test-*")] == ["test-3"]
+    assert [path.name for path in (tmp_path / "run/atrx1").glob("test-*")] == ["test-4"]
 
 
 def settings(options, ini):
