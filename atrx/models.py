@@ -125,6 +125,7 @@ class Trade(Struct, frozen=True, kw_only=True):
     status: Literal["stands", "corrected", "busted"]
     first_quantity: int
     first_price: Decimal
+    busted_quantity: int  # what a bust took back, at `price`; otherwise 0
     fills: list[Fill]
 
 

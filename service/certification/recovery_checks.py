@@ -147,7 +147,8 @@ def _is_first_sending(entry: Entry) -> bool:
 def _compare_with_original(desk: Desk, copy: Entry, since: int) -> None:
     for original in desk.log.since(since, lambda e: _is_first_sending(e) and e.seq == copy.seq)[:1]:
         changes = [
-            f"{label(tag)} is {copy.get(tag) or 'missing'}, and was {original.get(tag) or 'missing'}"
+            f"{label(tag)} is {copy.get(tag) or 'missing'},"
+            f" and was {original.get(tag) or 'missing'}"
             for tag in sorted({*original.fields, *copy.fields} - _MAY_CHANGE_IN_A_RESEND)
             if not steps.is_same(copy.get(tag), original.get(tag))
         ]

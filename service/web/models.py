@@ -175,6 +175,7 @@ class Trade(BaseModel):
     status: Literal["stands", "corrected", "busted"]
     first_quantity: int
     first_price: Price
+    busted_quantity: int = Field(description="What a bust took back, at `price`; otherwise 0")
     fills: list[Fill]
 
 

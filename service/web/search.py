@@ -64,6 +64,7 @@ async def search(context: TheContext, asked: Annotated[Search, Query()]) -> Foun
     if asked.cl_ord_id is not None:
         names = [each for each in spellings(asked.cl_ord_id) if SOH not in each]
         named = {journal.order_named(session, name) for session in sessions for name in names}
+        named |= context.rejects.duplicates_of(asked.cl_ord_id)
         ids = named - {0} if ids is None else ids & named
         if asked.order_id is None and asked.state in (None, "rejected"):
             rejects = context.rejects.of(asked.cl_ord_id, asked.session)[: asked.limit]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Final, Literal, Self
 
 from fastapi import APIRouter, HTTPException
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field, field_validator, model_validator
 
 from fix import tags
 from fix.values import from_wire
@@ -20,6 +20,7 @@ from service.web.context import TheContext
 from service.web.testing import CONSOLE, as_if_sent
 
 MAX_LEGS: Final = 20  # more than the exchange takes, so that its own refusal can be seen
+_MOST_SENT: Final = 10**9  # contracts, and likewise
 
 # The tickets' errors start with the argument of `atrx order` that is at fault.
 _ARGUMENT: Final = re.compile(r"(?:--[a-z-]+|[A-Z]+)(?=: )")
@@ -54,7 +55,7 @@ class NewCross(Body):
 
 class AnyTicket(Body):
     side: models.Side
-    quantity: int = Field(ge=1, le=10**9, strict=True)
+    quantity: int = Field(ge=1, le=_MOST_SENT, strict=True)
     series: Name | None = Field(default=None, examples=["XYZ301220C00050000"])
     legs: list[NewLeg] = Field(default=[], max_length=MAX_LEGS)
     price: NetPrice | None = Field(description="null for a market order; with legs, the net")
@@ -74,6 +75,13 @@ class AnyTicket(Body):
     firm: Name | None = Field(default=None, description="SenderSubID (50)")
     cl_ord_id: Name | None = None
     session: Name | None = Field(default=None, description="The member that gets the reports")
+
+    @field_validator("quantity", mode="before")
+    @classmethod
+    def _names_the_exchanges_limit(cls, quantity: object) -> object:
+        if isinstance(quantity, int) and quantity > _MOST_SENT:
+            raise ValueError(f"must be at most {MAX_QUANTITY}")
+        return quantity
 
     @model_validator(mode="after")
     def _its_parts_agree(self) -> Self:

@@ -7,6 +7,7 @@ from typing import Annotated, Final
 from fastapi import APIRouter, HTTPException, Path, Query, Request
 
 from fix.values import from_wire
+from service.engine.events import FillCorrected
 from service.engine.model.order_state import OrderState
 from service.engine.model.prices import dollars
 from service.journal import trades
@@ -54,7 +55,7 @@ async def list_trades(
         for count, trade in enumerate(reversed([each for each in made if each.id < before])):
             if len(found) == limit:
                 return await context.committed(_page(found, trade.id + 1))
-            view = _view(trades.brought_up_to_date(journal, trade), states)
+            view = _view(journal, trades.brought_up_to_date(journal, trade), states)
             if _is_wanted(view, session, scope):
                 found.append(view)
             if count % _PAUSE_EVERY == 0:
@@ -89,7 +90,7 @@ async def _change(
     context.submit(command, f"{'busted' if quantity == 0 else 'corrected'} trade {trade.id}")
     orders = [journal.order(fill.first.order_id) for fill in trade.fills]
     states = {each.terms.order_id: each for each in orders if isinstance(each, OrderState)}
-    return await context.committed(_view(_find(journal, exec_id), states))
+    return await context.committed(_view(journal, _find(journal, exec_id), states))
 
 
 def _find(journal: Journal, exec_id: str) -> trades.Trade:
@@ -108,7 +109,7 @@ def _is_wanted(trade: models.Trade, session: str | None, scope: str | None) -> b
     return is_in and session in (None, *(fill.session for fill in trade.fills))
 
 
-def _view(trade: trades.Trade, states: dict[int, OrderState]) -> models.Trade:
+def _view(journal: Journal, trade: trades.Trade, states: dict[int, OrderState]) -> models.Trade:
     lead = trade.fills[0]
     terms = states[lead.first.order_id].terms
     return models.Trade(
@@ -122,8 +123,22 @@ def _view(trade: trades.Trade, states: dict[int, OrderState]) -> models.Trade:
         status="busted" if trade.is_busted else "corrected" if trade.was_corrected else "stands",
         first_quantity=lead.first.quantity,
         first_price=dollars(lead.first.price),
+        busted_quantity=_busted_quantity(journal, trade) if trade.is_busted else 0,
         fills=[_fill(fill, states[fill.first.order_id]) for fill in trade.fills],
     )
+
+
+def _busted_quantity(journal: Journal, trade: trades.Trade) -> int:
+    """A correction may have lowered it first. Nothing changes a trade after its bust."""
+    last = journal.index.amendments.get(trade.id, [])[-1:]
+    steps = [
+        *(step for batch in last for step in journal.archive.batch(batch).steps),
+        *journal.steps,
+    ]
+    events = [
+        event for step in steps if trades.amended_by(step) == trade.id for event in step.events
+    ]
+    return next(e.previous_quantity for e in events if type(e) is FillCorrected and not e.quantity)
 
 
 def _fill(fill: trades.Fill, order: OrderState) -> models.Fill:

@@ -97,9 +97,7 @@ BROKEN = {
     "believes a refused quantity": (
         small(flaws=["believes a replace at once"]),
         {"only": ["replace", "refused-replace"]},
-        {
-            "refused-replace": "is 16, but the order's is 14. That is from the replace that was refused"
-        },
+        {"refused-replace": "is 16, but the order's is 14. That is from the replace that was"},
     ),
     "cancels at the first price": (
         small(edit=lambda fields: {44: "0.50"} | fields),

@@ -1,5 +1,6 @@
 """The console in Chromium. The tests share one browser, and each is a long visit."""
 
+import asyncio
 import re
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -194,11 +195,13 @@ async def test_trades_are_charted_corrected_and_busted(browser, tmp_path):
         await expect(problem_beside(field(page, "quantity"))).to_have_text(
             "New quantity must be at least 1."
         )
+        await field(page, "price").fill("0.90")
         await enter(field(page, "quantity"), "4")
         assert (await member.expect()).pick(20, 32) == ("2", "4")
         await expect(first).to_contain_text("Corrected: was 10 at 0.95")
         await button(page, "Bust").click()
-        assert (await member.expect())[20] == "1"
+        assert (await member.expect()).pick(20, 32, 31) == ("1", "4", "0.90")
+        await expect(first).to_contain_text("Busted: was 4 at 0.90, corrected from 10 at 0.95")
         await expect(page.locator("#chart circle")).to_have_count(1)
 
 
@@ -316,6 +319,40 @@ async def test_a_tester_stages_each_fault(browser, tmp_path):
         assert await member.receive() is None
         await button(page, "Drop with no Logout").click()
         await expect(problem_beside(button(page, "Drop with no Logout"))).to_contain_text("MEMBER2")
+
+
+async def test_a_slow_answer_does_not_overwrite_what_was_chosen_meanwhile(browser, tmp_path):
+    async with venue(tmp_path) as api, console(browser, api, "#faults?session=MEMBER2") as page:
+        await expect(page.locator("#faulted .chosen")).to_contain_text("MEMBER2")
+        held = asyncio.Queue()
+        await page.route("**/api/sessions?*", held.put)
+        poll = await held.get()
+        await field(page, "session").select_option("MEMBER1")
+        await field(page, "mode").select_option("reject")
+        for _ in range(2):  # the look that began before the choice, and the one after it
+            await poll.continue_()
+            poll = await held.get()
+            assert await field(page, "session").input_value() == "MEMBER1"
+        async with page.expect_request("**/sessions/MEMBER1/behaviour") as applied:
+            await button(page, "Apply").click()
+        assert (await applied.value).post_data_json == {"mode": "reject"}
+
+
+async def test_an_error_is_about_what_was_last_typed_and_in_the_consoles_words(browser, tmp_path):
+    async with venue(tmp_path) as api, console(browser, api, "#XYZ300231C00050000") as page:
+        series, quantity = field(page, "series"), field(page, "quantity")
+        await expect(problem_beside(series)).to_contain_text("Write it like 20Dec30")
+        await enter(series, "XYZ 20Dec20 50 C")
+        await expect(problem_beside(series)).to_contain_text("expired")
+        await enter(series, "junk")
+        for _ in range(2):  # so that one whole look has ended
+            await page.wait_for_event("request", lambda asked: asked.url.endswith("/status"))
+        assert "“junk” is not a series" in await problem_beside(series).inner_text()
+        await enter(series, "XYZ 30Feb30 50 C")
+        await expect(problem_beside(series)).to_contain_text("Write it like 20Dec30")
+        await enter(series, CALL_50)
+        await enter(quantity, "9" * 30)
+        await expect(problem_beside(quantity)).to_have_text("Quantity must be at most 999999.")
 
 
 async def test_long_values_fit_a_desktop_and_a_phone(browser, tmp_path):

@@ -42,6 +42,22 @@ async def test_each_criterion_narrows_the_search(tmp_path):
             assert (await api.get(f"/api/search?{query}")).status_code == status
 
 
+async def test_a_cl_ord_id_finds_the_orders_that_were_rejected_for_reusing_it(api):
+    member, ids = await api.member(), []
+    for name in ("first", "first", "other", "other", "first"):
+        member.order(name, 1, 1, "0.50")
+        ids.append(int((await member.expect())[37]))
+    for query, wanted in (
+        ("", [4, 1, 0]),
+        ("&state=rejected", [4, 1]),
+        ("&state=open", [0]),
+        ("&session=MEMBER2", []),
+        (f"&order_id={ids[1]}", [1]),
+    ):
+        page = await api.see(f"/api/search?cl_ord_id=first{query}")
+        assert [each["order_id"] for each in page["orders"]] == [ids[at] for at in wanted]
+
+
 async def test_a_reject_is_found_until_the_day_ends(api):
     member = await api.member()
     member.order("unread", "?", 1, "0.50")

@@ -7,6 +7,10 @@ import { complain, forget } from "./problems.js";
 /** Fires "acted" after each action. */
 export const actions = new EventTarget();
 
+/** The forms that hold text which has not been applied. */
+export const edited = new WeakSet();
+addEventListener("input", ({ target }) => target.form && edited.add(target.form));
+
 const busy = new WeakSet();
 
 /** `action` may return words for the notice. A problem is put beside `control`, or its field. */
@@ -39,6 +43,7 @@ export async function filtered(control, reading) {
   let refusal = null;
   const found = await reading.catch(orElse((error) => void (refusal = error)));
   if (!refusal) forget((_, { about }) => about === control);
-  else if (control.isConnected) complain(control, refusal, control);
+  // It is about what was last applied, and would mislead beside newer text.
+  else if (control.isConnected && !edited.has(control.form)) complain(control, refusal, control);
   return found ?? null;
 }

@@ -12,6 +12,8 @@ export class Refusal extends Error {
   }
 }
 
+const exactly = (_, value) => (typeof value === "bigint" ? JSON.rawJSON(String(value)) : value);
+
 let signingIn = null;
 
 function signIn(wasRefused) {
@@ -42,7 +44,7 @@ export async function send(method, path, body, signal) {
     const response = await fetch(`api/${path}`, {
       method,
       headers,
-      body: JSON.stringify(body),
+      body: JSON.stringify(body, exactly),
       signal: signal ?? AbortSignal.timeout(WAIT_MS),
     });
     if (response.ok) return response;

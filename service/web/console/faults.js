@@ -3,8 +3,8 @@
 import { attempt, done } from "./actions.js";
 import { Refusal, call, get, part } from "./api.js";
 import { button, draw, el, panel, state, td } from "./dom.js";
-import { count, fields, form, group, input, option, price, select, showValues, submit, valuesOf } from "./forms.js";
-import { amend, link } from "./place.js";
+import { count, fields, form, group, input, option, price, select, showValues, submit, valuesOf, whole } from "./forms.js";
+import { amend, here, link } from "./place.js";
 import { instrument, listing, row } from "./tables.js";
 
 const MODES = {
@@ -30,16 +30,24 @@ function sessionPath(action) {
   return `test/sessions/${part(session)}/${action}`;
 }
 
+let shownFor = null; // the session whose fault the form began from
+let isUnapplied = false; // the user has chosen something since
+
+function apply(typed) {
+  [shownFor, isUnapplied] = [whose.elements.session.value, false];
+  return done("PUT", sessionPath("behaviour"), typed);
+}
+
 const effect = el("p", "note");
-const behaviour = form("behaviour", (typed) => done("PUT", sessionPath("behaviour"), typed), fields(
+const behaviour = form("behaviour", apply, fields(
   select("Fault", "mode", Object.fromEntries(Object.entries(MODES).map(([mode, [name]]) => [mode, name]))),
   input("Text", "text"), count("Reason", "reason"), count("Delay, ms", "delay_ms", { value: 1000, required: true, read: atLeastOne }),
-  count("For requests", "orders", { placeholder: "all" }), submit("Apply"),
+  count("For requests", "orders", { placeholder: "all", read: atLeastOne }), submit("Apply"),
 ), effect);
 
 function atLeastOne(text) {
-  if (!/^0*[1-9]\d{0,14}$/.test(text)) throw new Refusal("must be a whole number above 0");
-  return Number(text);
+  if (!/^0*[1-9]\d*$/.test(text)) throw new Refusal("must be a whole number above 0");
+  return whole(text);
 }
 
 function arrange() {
@@ -50,6 +58,7 @@ function arrange() {
   effect.textContent = words;
 }
 behaviour.onchange = arrange;
+behaviour.oninput = () => (isUnapplied = true);
 arrange();
 
 const skip = form("gap", (typed) => done("POST", sessionPath("gap"), typed), fields(
@@ -111,18 +120,22 @@ export const faults = {
 
   enter(place) {
     showValues(which, place);
+    if (place.session) whose.elements.session.value = place.session;
   },
 
   async look({ place, isStale }) {
     const sessions = (await get("sessions", { limit: 500 })).filter((each) => each.session !== "(console)");
     const { session } = whose.elements;
     draw(session, sessions.map((each) => [each.session, each.session]), option);
-    if (place.session) session.value = place.session;
-    if (whose.shownFor !== session.value) {
-      whose.shownFor = session.value;
+    const now = here(); // the user may have chosen again while the exchange was answering
+    if (now.view !== "faults") return;
+    if (now.place.session) session.value = now.place.session;
+    else if (session.selectedIndex < 0) session.selectedIndex = 0;
+    if (shownFor !== session.value && !isUnapplied) {
       behaviour.elements.mode.value = sessions[session.selectedIndex]?.behaviour ?? "normal";
       arrange();
     }
+    shownFor = session.value;
     const chosen = sessions.map((item) => ({ item, isChosen: item.session === session.value }));
     sessionList.show(chosen, marking(sessionRow), "No session is configured, and none has logged on.");
     if (!isStale) return;

@@ -1,9 +1,10 @@
 // Labelled fields, and what was typed in them as the API wants it.
 
-import { attempt } from "./actions.js";
+import { attempt, edited } from "./actions.js";
 import { Refusal, get } from "./api.js";
 import { byId, draw, el } from "./dom.js";
-import { classOrSeriesOf, contractName, seriesOf } from "./names.js";
+import { classOrSeriesOf, contractName, hasTrueExpiry, seriesOf } from "./names.js";
+import { NO_SUCH_DAY } from "./problems.js";
 
 const SERIES_HINT = "such as XYZ 20Dec30 50 C or XYZ301220C00050000";
 
@@ -27,7 +28,10 @@ export const tick = (caption, name, properties = {}) =>
   el("label", "tick", el("input", { type: "checkbox", name, caption, ...properties }), caption);
 
 /** Anything but a whole number goes as it was typed, for the exchange to refuse. */
-export const whole = (text) => (/^-?\d{1,15}$/.test(text.trim()) ? Number(text) : text);
+export function whole(text) {
+  if (!/^-?\d+$/.test(text.trim())) return text;
+  return Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text);
+}
 
 export const count = (caption, name, properties) =>
   input(caption, name, { inputMode: "numeric", classes: "short", read: whole, ...properties });
@@ -37,6 +41,7 @@ function symbolField(caption, name, parse, what, properties) {
   function read(text) {
     const symbol = parse(text);
     if (!symbol) throw new Refusal(`“${text.slice(0, 60)}” is not ${what}, ${SERIES_HINT}`);
+    if (!hasTrueExpiry(symbol)) throw new Refusal(NO_SUCH_DAY);
     return symbol;
   }
   return input(caption, name, { classes: "series", list: "listed", read, write: contractName, onfocus: suggestSeries, ...properties });
@@ -93,6 +98,7 @@ export function showValues(form, values) {
     const value = values[control.name] ?? "";
     if (!control.name || control.given === value) continue;
     control.given = value;
+    edited.delete(form);
     if (control.type === "checkbox") control.checked = Boolean(value);
     else control.value = control.write?.(value) ?? value;
   }
@@ -103,7 +109,11 @@ export function form(id, action, ...children) {
   const node = el("form", { id, noValidate: true }, ...children);
   node.onsubmit = (event) => {
     event.preventDefault();
-    attempt(node.querySelector("button:not([type])") ?? node.elements[0], () => action(valuesOf(node)));
+    attempt(node.querySelector("button:not([type])") ?? node.elements[0], () => {
+      const values = valuesOf(node);
+      edited.delete(node);
+      return action(values);
+    });
   };
   return node;
 }

@@ -29,6 +29,12 @@ export function contractName(symbol) {
   return parts ? `${parts.root} ${expiryName(parts.expiry)} ${parts.strike} ${parts.right}` : (symbol ?? "");
 }
 
+/** False for a series that would expire on a day such as 31Feb30. */
+export function hasTrueExpiry(symbol) {
+  const [, root, year, month, day] = OCC.exec(symbol) ?? [];
+  return !root || new Date(Date.UTC(`20${year}`, month - 1, day)).toISOString().startsWith(`20${year}-${month}-${day}`);
+}
+
 const tidy = (typed) => typed.trim().toUpperCase().replace(/\s+/g, " ");
 
 /** The OCC symbol of what `contractName` wrote, or of an OCC symbol; otherwise null. */

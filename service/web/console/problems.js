@@ -4,6 +4,7 @@ import { Refusal } from "./api.js";
 import { capital, el } from "./dom.js";
 
 const NO_ANSWER = "The exchange gave no answer: the action may or may not have been taken.";
+export const NO_SUCH_DAY = "The expiry is not a day of the calendar. Write it like 20Dec30.";
 
 // The API's wording, which is for programs, and ours.
 const PLAINER = [
@@ -15,6 +16,7 @@ const PLAINER = [
   [/^Input should be/, "must be"],
   [/^String should have at most/, "may have at most"],
   [/^String should match pattern.*/, "must be printable text"],
+  [/^'?\d{8}'? is not a date.*/, NO_SUCH_DAY],
   [/^Field required/, "must be filled in"],
 ];
 

@@ -20,10 +20,11 @@ const filters = filter(
 const list = listing("sales", HEADINGS);
 const pages = pager("trades");
 
-function statusOf({ status, first_quantity, first_price }) {
-  const was = `was ${first_quantity} at ${first_price}`;
+function statusOf({ status, price, busted_quantity, first_quantity, first_price }) {
+  const [first, last] = [`${first_quantity} at ${first_price}`, `${busted_quantity} at ${price}`];
   if (status === "stands") return state("dim", "Stands");
-  return status === "busted" ? state("bad", `Busted: ${was}`) : state("warn", `Corrected: ${was}`);
+  if (status === "corrected") return state("warn", `Corrected: was ${first}`);
+  return state("bad", `Busted: was ${last}${last === first ? "" : `, corrected from ${first}`}`);
 }
 
 function tradeRow(trade, isOpen, profile) {
