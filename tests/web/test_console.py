@@ -202,7 +202,9 @@ async def test_trades_are_charted_corrected_and_busted(browser, tmp_path):
         await button(page, "Bust").click()
         assert (await member.expect()).pick(20, 32, 31) == ("1", "4", "0.90")
         await expect(first).to_contain_text("Busted: was 4 at 0.90, corrected from 10 at 0.95")
+        await page.set_viewport_size({"width": 390, "height": 844})
         await expect(page.locator("#chart circle")).to_have_count(1)
+        assert [each for each in await overflowing(page) if "#chart" not in each] == []
 
 
 async def test_a_search_finds_orders_and_leads_to_a_reject_in_the_log(browser, tmp_path):
@@ -336,6 +338,8 @@ async def test_a_slow_answer_does_not_overwrite_what_was_chosen_meanwhile(browse
         async with page.expect_request("**/sessions/MEMBER1/behaviour") as applied:
             await button(page, "Apply").click()
         assert (await applied.value).post_data_json == {"mode": "reject"}
+        await poll.continue_()
+        await page.unroute_all()
 
 
 async def test_an_error_is_about_what_was_last_typed_and_in_the_consoles_words(browser, tmp_path):

@@ -58,6 +58,17 @@ async def test_a_cl_ord_id_finds_the_orders_that_were_rejected_for_reusing_it(ap
         assert [each["order_id"] for each in page["orders"]] == [ids[at] for at in wanted]
 
 
+async def test_a_busted_away_trade_keeps_what_the_bust_took_back(api):
+    await api.example_1()
+    path = f"/api/fills/{(await api.see('/api/trades'))['trades'][0]['trade_id']}"
+    assert (await api.ok("POST", f"{path}/correct", quantity=6, price="0.90"))[
+        "busted_quantity"
+    ] == 0
+    busted = await api.ok("POST", f"{path}/bust")
+    assert (busted["first_quantity"], busted["busted_quantity"], busted["price"]) == (25, 6, "0.90")
+    assert (await api.see("/api/trades"))["trades"][0] == busted
+
+
 async def test_a_reject_is_found_until_the_day_ends(api):
     member = await api.member()
     member.order("unread", "?", 1, "0.50")
