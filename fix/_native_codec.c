@@ -300,56 +300,6 @@ static PyTypeObject SplitterType = {
     .tp_methods = Splitter_methods,
 };
 
-typedef struct {
-    PyObject_VAR_HEAD
-    unsigned char bits[1]; /* one for each tag up to the highest */
-} TagSet;
-
-static PyObject *TagSet_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    PyObject *tags;
-    Py_ssize_t highest = 0;
-    if (!PyArg_ParseTuple(args, "O!", &PyTuple_Type, &tags)) return NULL;
-    for (Py_ssize_t at = 0; at < PyTuple_GET_SIZE(tags); at++) {
-        Py_ssize_t tag = PyLong_AsSsize_t(PyTuple_GET_ITEM(tags, at));
-        if (tag < 0) return PyErr_Format(PyExc_ValueError, "a tag is a number from 0");
-        highest = Py_MAX(highest, tag);
-    }
-    TagSet *self = (TagSet *)type->tp_alloc(type, highest / 8 + 1);
-    for (Py_ssize_t at = 0; self && at < PyTuple_GET_SIZE(tags); at++) {
-        Py_ssize_t tag = PyLong_AsSsize_t(PyTuple_GET_ITEM(tags, at));
-        self->bits[tag / 8] |= 1 << tag % 8;
-    }
-    return (PyObject *)self;
-}
-
-static PyObject *TagSet_meets(TagSet *self, PyObject *fields) {
-    if (!PyDict_Check(fields)) return PyErr_Format(PyExc_TypeError, "meets takes a dict");
-    PyObject *key;
-    for (Py_ssize_t at = 0; PyDict_Next(fields, &at, &key, NULL);) {
-        int overflow;
-        long tag = PyLong_AsLongAndOverflow(key, &overflow);
-        if (tag == -1 && PyErr_Occurred()) return NULL;
-        if (tag >= 0 && tag / 8 < Py_SIZE(self) && self->bits[tag / 8] >> tag % 8 & 1)
-            Py_RETURN_TRUE;
-    }
-    Py_RETURN_FALSE;
-}
-
-static PyMethodDef TagSet_methods[] = {
-    {"meets", (PyCFunction)TagSet_meets, METH_O, NULL},
-    {NULL, NULL, 0, NULL},
-};
-
-static PyTypeObject TagSetType = {
-    PyVarObject_HEAD_INIT(NULL, 0)
-    .tp_name = "fix._native_codec.TagSet",
-    .tp_basicsize = sizeof(TagSet),
-    .tp_itemsize = 1,
-    .tp_flags = Py_TPFLAGS_DEFAULT,
-    .tp_new = TagSet_new,
-    .tp_methods = TagSet_methods,
-};
-
 static PyMethodDef functions[] = {
     {"checksum", checksum, METH_O, NULL},
     {"seal", (PyCFunction)(void (*)(void))seal, METH_FASTCALL, NULL},
@@ -364,7 +314,6 @@ static struct PyModuleDef definition = {
 
 PyMODINIT_FUNC PyInit__native_codec(void) {
     PyObject *module = PyModule_Create(&definition);
-    if (module && (PyModule_AddType(module, &SplitterType) || PyModule_AddType(module, &TagSetType)))
-        Py_CLEAR(module);
+    if (module && PyModule_AddType(module, &SplitterType) < 0) Py_CLEAR(module);
     return module;
 }

@@ -16,8 +16,9 @@ from fix.message import ECHOED_IDS, MAX_ID_BYTES, MAX_TEXT_BYTES, REVERSE_ROUTE,
 from fix.structure import Pair, Shape, is_checked, shape_of
 from fix.values import SOH, conforms, is_count
 
-MAX_REMEMBERED_TAGS: Final = 32_768  # over all shapes: at most about 10 MB
+MAX_REMEMBERED_TAGS: Final = 32_768  # over all shapes: at most about 20 MB
 _MOST_TAGS_REMEMBERED: Final = 256
+_LONGEST_KEPT_BODY: Final = 512
 
 # Ids do not repeat, and credentials must not linger.
 _NEVER_REMEMBERED: Final = (11, 17, 37, 41, 117, 554, 96)
@@ -41,7 +42,8 @@ class Decoder:
         if split is None or shape is None:
             return self._examine(body, None if split is None else split[0])
         values = split[1]
-        message = shape.fill(values[0], values)
+        is_short = len(body) <= _LONGEST_KEPT_BODY
+        message = shape.fill_again(values) if is_short else shape.fill(values[0], values)
         message.body = body
         if shape.has_route:
             message.reply_route = _reply_route(message.fields)

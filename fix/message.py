@@ -1,5 +1,6 @@
 """A decoded message, and what was wrong with it."""
 
+from collections.abc import Iterable
 from typing import Final
 
 # SessionRejectReason (373). FIX 4.2 stops at 11.
@@ -45,12 +46,36 @@ class Fault:
         self.text = text
 
 
+class TagSet:
+    def __init__(self, tags: Iterable[int]) -> None:
+        self._tags = frozenset(tags)
+
+    def meets(self, message: "Message") -> bool:
+        """Whether the message has any of them. Fields may have been added since it was read."""
+        alike = message.alike
+        if alike is None or alike.size != len(message.fields):
+            return not self._tags.isdisjoint(message.fields)
+        answer = alike.meets.get(self)
+        if answer is None:
+            answer = alike.meets[self] = not self._tags.isdisjoint(message.fields)
+        return answer
+
+
+class Alike:
+    """What is known of all the messages that have the same tags."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self.meets: dict[TagSet, bool] = {}
+
+
 class Message:
     """The fields of a message, or of one entry of a repeating group."""
 
     def __init__(self, msg_type: str, fields: dict[int, str]) -> None:
         self.type = msg_type
-        self.fields = fields
+        self.fields = fields  # never remove one: see `TagSet`
+        self.alike: Alike | None = None
         self.groups: dict[int, list[Message]] | None = None
         self.fault: Fault | None = None
         self.reply_route = ""  # the header fields that a reply must carry

@@ -53,14 +53,6 @@ def pick(places: dict[int, int], values: list[str]) -> dict[int, str]:
     return {tag: values[place] for tag, place in places.items()}
 
 
-class TagSet:
-    def __init__(self, tags: tuple[int, ...]) -> None:
-        self._tags = frozenset(tags)
-
-    def meets(self, fields: dict[int, str]) -> bool:
-        return not self._tags.isdisjoint(fields)
-
-
 class Splitter:
     """Splits a body into values, asking about each distinct field only once.
 

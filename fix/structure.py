@@ -1,17 +1,18 @@
 """Checks which tags a message holds and in what order, and finds its repeating groups."""
 
-from typing import Final
+from typing import Any, Final
 
 from fix import message as reason
 from fix.codec import pick
 from fix.dictionary import Dictionary, Layout
-from fix.message import REVERSE_ROUTE, Fault, Message
+from fix.message import REVERSE_ROUTE, Alike, Fault, Message
 from fix.values import parse_count
 
 Pair = tuple[int, str]
 
 ADMIN_TYPES: Final = frozenset({"0", "1", "2", "3", "4", "5", "A"})
 _FRAMING_TAGS: Final = frozenset({8, 9, 10})
+_CREDENTIALS: Final = frozenset({554, 925, 96})  # which must not linger
 _NO_BODY: Final = Layout()
 
 
@@ -26,14 +27,39 @@ class Shape:
         self.places: dict[int, int] = {}
         self.groups: dict[int, list[Shape]] = {}
         self.has_route = False  # it holds routing tags
+        self._alike = Alike()
+        self._tags: list[Any] = []  # by place. Compiled, an int would be boxed anew at each use
+        self._last_values: list[str] = []
+        self._last_fields: dict[int, str] = {}
+
+    def fill_again(self, values: list[str]) -> Message:
+        """As `fill`, by changing a copy of the last message, most of whose values are the same."""
+        tags, last, fields = self._tags, self._last_values, self._last_fields
+        if last:
+            for at in range(len(values)):
+                if values[at] is not last[at] and tags[at] is not None:
+                    fields[tags[at]] = values[at]
+        elif self.groups or not _CREDENTIALS.isdisjoint(self.places):
+            return self.fill(values[0], values)
+        else:
+            by_place = {place: tag for tag, place in self.places.items()}
+            self._tags = [by_place.get(at) for at in range(len(values))]
+            fields = self._last_fields = pick(self.places, values)
+        self._last_values = values
+        return self._message(values[0], fields.copy())
 
     def fill(self, msg_type: str, values: list[str]) -> Message:
-        message = Message(msg_type, pick(self.places, values))
+        message = self._message(msg_type, pick(self.places, values))
         if self.groups:
             message.groups = {
                 count_tag: [entry.fill("", values) for entry in entries]
                 for count_tag, entries in self.groups.items()
             }
+        return message
+
+    def _message(self, msg_type: str, fields: dict[int, str]) -> Message:
+        message = Message(msg_type, fields)
+        message.alike, self._alike.size = self._alike, len(fields)
         return message
 
 

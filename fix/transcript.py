@@ -1,11 +1,11 @@
 """Cuts tapped bytes into messages, garbled ones too, and masks their passwords."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final
 
-from fix.codec import checksum
+from fix.codec import checksum, unseal
 from fix.wiretap import IN, NOTE, Chunk
 
 MASK: Final = "***"
@@ -24,6 +24,17 @@ _SECRET: Final = re.compile(
     "((?:554|925|1402|1404|(?:(?<![0-9])|(?<=01))0*9[16]|password|passwd|authorization)[ \"']*[=:])"
     ".*?(?=\x01[0-9]{1,5}=|\x01?\\Z)",
     re.DOTALL | re.IGNORECASE,
+)
+# A whole message with none of these has nothing to mask.
+_MARKS_OF_SECRETS: Final = (
+    b"35=A\x01",
+    b" =",
+    b"554=",
+    b"925=",
+    b"1402=",
+    b"1404=",
+    b"96=",
+    b"91=",
 )
 _PUBLIC_TAGS: Final = ("8", "9", "10", "34", "35", "49", "52", "56", "98", "108", "141")
 
@@ -52,7 +63,12 @@ class Cutter:
     def feed(self, data: bytes, is_last: bool = False) -> Iterator[tuple[str, str]]:
         """Each piece, and what is wrong with it."""
         buffer, at = self._buffer + data, 0
+        is_public = not any(mark in buffer for mark in _MARKS_OF_SECRETS)
         while at < len(buffer):
+            if is_public and not self._has_lost_start:
+                at = yield from _whole_messages(buffer, at)
+                if at == len(buffer):
+                    break
             start = _START.match(buffer, at)
             end, problem = _junk(buffer, at) if start is None else _frame(buffer, start)
             if not end and not is_last and len(buffer) - at < _LONGEST:
@@ -99,6 +115,16 @@ def fields_of(text: str) -> list[tuple[int, str]]:
     """Those that can be made out."""
     pairs = [field.partition("=") for field in text.split("\x01")]
     return [(int(tag), value) for tag, _, value in pairs if re.fullmatch("[0-9]{1,9}", tag)]
+
+
+def _whole_messages(buffer: bytes, at: int) -> Generator[tuple[str, str], None, int]:
+    """The usual case, and quick. Returns where they end."""
+    if (start := _START.match(buffer, at)) is not None:
+        opening = buffer[at : start.start(1)]
+        while (whole := unseal(buffer, at, opening, _LONGEST)) is not None:
+            yield buffer[at : whole[1]].decode("latin-1"), ""
+            at = whole[1]
+    return at
 
 
 def _frame(buffer: bytes, start: re.Match[bytes]) -> tuple[int, str]:

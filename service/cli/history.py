@@ -84,11 +84,15 @@ def explain(
 
     source = _source(context, data_dir, journal, stream)
     try:
-        _say(work.explain(source, work.find(source, name, session, day, order_id)))
+        found = work.find(source, name, session, day, order_id)
     except work.NotFoundError:
         if order_id or not (refusals := work.refusals(source, name, session, day)):
             raise
-        _say(refusals)
+        _say([f"ClOrdID {name} never became an order or a request.", "", *refusals])
+        return
+    _say(work.explain(source, found))
+    if name != str(found) and (refusals := work.refusals(source, name, session, day)):
+        _say(["", "Other messages with this ClOrdID:", *refusals])
 
 
 def export(

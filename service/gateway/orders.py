@@ -20,6 +20,7 @@ from service.system.phases import Lifecycle, Phase
 from service.wire import order_terms
 from service.wire.instruments import is_related, narrowing_of, scope_of, underlying_in
 
+_SERVING: Final = Phase.SERVING  # an enum's members are slow to look up
 _ENDED: Final = {
     index.FILLED: reports.FILLED,
     index.CANCELLED: reports.CANCELLED,
@@ -36,7 +37,7 @@ class OrderHandler:
 
     def check_entry(self, member: Member, now_us: int) -> None:
         """For all that adds risk. A cancel is never held back."""
-        if self._lifecycle.phase is not Phase.SERVING:
+        if self._lifecycle.phase is not _SERVING:
             raise RefusedError(codes.CLOSED, self._lifecycle.describe())
         if member.is_drop_copy:
             raise RefusedError(codes.NOT_ALLOWED, f"{member.name} is a drop-copy session")
@@ -92,16 +93,17 @@ class OrderHandler:
                 amendments.check_names_order(request, order, self._sequencer.exchange.classes)
                 if member.port.is_strict:
                     member.port.check_amendment(request, order.terms)
+            mode = "" if member.session.interceptor is None else member.faults.fault.mode
             command: Cancel | Replace
             if request.type == "F":
                 check_length(member, request_id)
-                command = Cancel(order_id, request_id, member.faults.fault.mode == "reject_cancel")
+                command = Cancel(order_id, request_id, mode == "reject_cancel")
             else:
                 self.check_entry(member, now_us)
                 replaced = None if order is None else order.terms
                 terms = self._read_terms(member, request, order_id, replaced)
                 command = Replace(member.faults.staged("reject_cancel", terms))
-            if order is not None and member.faults.fault.mode == "pending":
+            if order is not None and mode == "pending":
                 report = pending_report(order, request_id, request.type != "F")
                 self._reporter.send_staged(member, report, now_us)
         except RefusedError as error:
@@ -110,7 +112,8 @@ class OrderHandler:
         outcome = self._sequencer.submit(command, now_us)[0]
         if type(outcome) is RequestRefused:
             self._refuse(member, request, order_id, outcome.code, outcome.text, now_us)
-            member.faults.count_refusal(outcome.code)
+            if mode:
+                member.faults.count_refusal(outcome.code)
 
     def status(self, member: Member, request: Message, now_us: int) -> None:
         order_id = self._journal.order_named(member.name, request[tags.CL_ORD_ID])

@@ -9,6 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Final
 
+import msgspec
+
 from service.engine.commands import SetDate, Start
 from service.errors import UserError
 from service.journal.format import Batch, JournalError, Step, body_of, decode
@@ -102,12 +104,13 @@ class TradingDay:
         began = {_date_after(step, self.date): step.time_us for step in steps}
         return {date: began[date] for date in sorted(began) if date > self.date}
 
-    def batches_with(self, kind: type) -> Iterator[Batch]:
+    def batches_with(self, *kinds: type) -> Iterator[Batch]:
         """Those that may hold a rare kind of event, found without decoding the others."""
-        name = kind.__name__.encode()
+        names = [msgspec.msgpack.encode(kind.__name__) for kind in kinds]
         for number, record in self.reader.scan(2):
             where = f"batch {number} of {self.reader.name}"
-            if name in body_of(record, where):
+            body = body_of(record, where)
+            if any(name in body for name in names):
                 yield decode(record, where)
 
 

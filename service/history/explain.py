@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Final
 
 from fix.values import SOH, from_wire, parse_count
-from service.engine.commands import Unread
+from service.engine.commands import Refuse, Unread
 from service.engine.events import NO_NBBO, Rejected
-from service.engine.model.codes import FOR_OPENING
+from service.engine.model.codes import DUPLICATE, FOR_OPENING
 from service.engine.model.order_state import OrderState
 from service.engine.model.prices import average
 from service.errors import UserError
@@ -26,18 +26,24 @@ class NotFoundError(UserError):
 
 
 def refusals(source: Source, name: str, session: str | None, day: str) -> list[str]:
-    """The story of a ClOrdID that never became an order, since the session refused its message."""
+    """The messages with this ClOrdID that no order's story tells of under that name."""
     lines = []
     for each in days(source, day):
-        for step in [step for batch in each.batches_with(Unread) for step in batch.steps]:
+        for step in (step for batch in each.batches_with(Unread, Refuse) for step in batch.steps):
             said = step.command
-            if not isinstance(said, Unread) or session not in (None, said.session):
+            if not isinstance(said, Unread | Refuse) or session not in (None, said.session):
                 continue
-            if name in (said.cl_ord_id, from_wire(said.cl_ord_id)):
+            if name not in (said.cl_ord_id, from_wire(said.cl_ord_id)):
+                continue
+            if isinstance(said, Unread):
                 answer = "Reject (35=3)" if said.answer == "3" else "BusinessMessageReject (35=j)"
                 what = f"Message {said.seq} of {said.session} (35={said.msg_type}) got a {answer}"
-                lines.append(f"  {time_text(step.time_us)}  {what}: {from_wire(said.text)}")
-    return [f"ClOrdID {name} never became an order or a request.", "", *lines] if lines else []
+            elif said.code == DUPLICATE:
+                what = f"Order {said.order_id} of {said.session} was rejected as {DUPLICATE}"
+            else:
+                continue
+            lines.append(f"  {time_text(step.time_us)}  {what}: {from_wire(said.text)}")
+    return lines
 
 
 def find(source: Source, name: str, session: str | None, day: str, is_order_id: bool) -> int:

@@ -18,6 +18,7 @@ T = TypeVar("T")
 
 FORMAT: Final = 2
 _HEADER_BYTES: Final = 5  # the format, then a CRC-32 of the rest
+_MOST_BUFFERED: Final = 4 * 2**20
 _LEAST_COMPRESSED: Final = 2048  # a smaller batch is one round trip, which must not wait for that
 
 
@@ -122,21 +123,24 @@ _ENCODER: Final = msgspec.msgpack.Encoder()
 _DECODER: Final = msgspec.msgpack.Decoder(Batch)
 
 
-class _Zstandard(threading.local):
-    """A context is costly to make, and serves one thread."""
+class _Tools(threading.local):
+    """Each is costly to make, and serves one thread."""
 
     def __init__(self) -> None:
+        self.buffer = bytearray()
         self.compress = zstandard.ZstdCompressor(level=-1).compress
         self.decompress = zstandard.ZstdDecompressor().decompress
 
 
-_ZSTANDARD: Final = _Zstandard()
+_TOOLS: Final = _Tools()
 
 
 def encode(batch: Batch) -> bytes:
-    body = _ENCODER.encode(batch)
-    if len(body) >= _LEAST_COMPRESSED:
-        body = _ZSTANDARD.compress(body)
+    packed = _TOOLS.buffer
+    _ENCODER.encode_into(batch, packed)
+    body = packed if len(packed) < _LEAST_COMPRESSED else _TOOLS.compress(packed)
+    if len(packed) > _MOST_BUFFERED:
+        _TOOLS.buffer = bytearray()
     return (FORMAT << 32 | crc32(body)).to_bytes(_HEADER_BYTES, "big") + body
 
 
@@ -168,7 +172,7 @@ def body_of(record: bytes, where: str) -> bytes:
     check_format(record[0], where)
     body = record[_HEADER_BYTES:]
     try:
-        return _ZSTANDARD.decompress(body) if body.startswith(zstandard.FRAME_HEADER) else body
+        return _TOOLS.decompress(body) if body.startswith(zstandard.FRAME_HEADER) else body
     except zstandard.ZstdError as error:
         raise JournalError(f"{where} is damaged: {error}") from None
 

@@ -25,6 +25,7 @@ MAX_WAITING_BYTES: Final = 32 * 2**20
 _CHUNK_OVERHEAD: Final = 200
 # So that a member can neither forge a line nor drive a terminal.
 _ESCAPES: Final = {code: repr(chr(code))[1:-1] for code in (0, *range(2, 32), 127)}
+_HARMLESS: Final = bytes(code for code in range(256) if code not in _ESCAPES)
 
 
 class MessageFiles:
@@ -77,20 +78,23 @@ class MessageFiles:
         if chunk.way == NOTE:
             for way in (IN, OUT):
                 self._cutters.pop((chunk.connection, way), None)
-            self._append(f"{prefix}.event", [stamp + ascii(note_in(chunk, self._passwords))[1:-1]])
+            self._append(f"{prefix}.event", stamp, [ascii(note_in(chunk, self._passwords))[1:-1]])
             return
         cutter = self._cutters[chunk.connection, chunk.way]
         if chunk.is_cut:
             cutter.lose_start()
-            self._append(f"{prefix}.event", [f"{stamp}Messages were dropped: the disk is too slow"])
-        pieces = cutter.feed(chunk.data)
-        lines = [stamp + text.translate(_ESCAPES) for text, _ in pieces]
-        self._append(f"{prefix}.messages", lines)
+            self._append(f"{prefix}.event", stamp, ["Messages were dropped: the disk is too slow"])
+        texts = [text for text, _ in cutter.feed(chunk.data)]
+        if "".join(texts).encode("latin-1").translate(None, _HARMLESS):
+            texts = [text.translate(_ESCAPES) for text in texts]
+        self._append(f"{prefix}.messages", stamp, texts)
 
-    def _append(self, name: str, lines: list[str]) -> None:
+    def _append(self, name: str, stamp: str, lines: list[str]) -> None:
+        if not lines:
+            return
         path = self._folder / f"{name}.current.log"
         with path.open("ab") as file:
-            file.write("".join([f"{line}\n" for line in lines]).encode("latin-1"))
+            file.write((stamp + f"\n{stamp}".join(lines) + "\n").encode("latin-1"))
             is_full = file.tell() > self._most_bytes
         if is_full:
             path.replace(self._folder / f"{name}.backup.1.log")

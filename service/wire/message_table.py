@@ -24,8 +24,7 @@ may start a group's entries. `others` is the verdict on every field that no bloc
 import re
 from typing import Any, Final
 
-from fix.codec import TagSet
-from fix.message import Message
+from fix.message import Message, TagSet
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
 from service.wire.symbology import cents_of
@@ -82,7 +81,7 @@ class MessageTable:
         self.name = name
         self.fields = fields
         self._checked = {tag: field for tag, field in fields.items() if field.is_checked}
-        self._watched = TagSet(tuple(self._checked))
+        self._watched = TagSet(self._checked)
         self._required = [(tag, field) for tag, field in fields.items() if field.required]
 
     def missing(self, message: Message) -> Field | None:
@@ -105,7 +104,7 @@ class MessageTable:
                         self.check(entry, venue)
 
     def check_own(self, message: Message, venue: list[str]) -> None:
-        if self._watched.meets(message.fields):
+        if self._watched.meets(message):
             for tag, value in message.fields.items():
                 field = self._checked.get(tag)
                 if field is not None:

@@ -3,8 +3,7 @@
 from typing import Final
 
 from fix import tags
-from fix.codec import TagSet
-from fix.message import Message
+from fix.message import Message, TagSet
 from service.engine.commands import Leg, NewOrder, Reserve
 from service.engine.model import codes
 from service.engine.model.codes import RefusedError
@@ -82,7 +81,7 @@ def read_terms(
     if len(message.reply_route) > MAX_ROUTE_BYTES:
         raise RefusedError(codes.INVALID, f"the routing tags exceed {MAX_ROUTE_BYTES} bytes")
     stop_price, preferred, reserve, auction = 0, "", None, None
-    if not _RARE_TAGS.meets(fields) and fields[tags.ORD_TYPE] in "12":
+    if not _RARE_TAGS.meets(message) and fields[tags.ORD_TYPE] in "12":
         stated, instructions = fields.get(tags.CUSTOMER_OR_FIRM), 0
         capacity = sender.capacity if stated is None else int(stated)
     else:

@@ -1,12 +1,17 @@
 """Framing and fields: against simplefix, at every split point, and through damage."""
 
+import random
+
 import pytest
 import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fix.codec import checksum, seal
+from fix.decoder import Decoder
+from fix.dictionary import Dictionary
 from fix.framing import Framer
+from fix.message import TagSet
 from tests.fix.rig import VERSIONS, Rig, decoder, order, picks
 from tests.support.wire import frame
 
@@ -135,3 +140,15 @@ def test_a_flood_of_overlapping_damaged_messages_ends_the_session():
     start = b"8=FIX.4.2\x019=60000\x0135=0\x01"
     assert (rig.feed(start * 1001), rig.closed) == ([], False)
     assert (picks(rig.feed(start), 35), rig.closed) == ([("5",)], True)
+
+
+def test_a_message_owes_nothing_to_the_one_before_it():
+    decoder, dice, rare = Decoder(Dictionary("FIX.4.2")), random.Random(1), TagSet([18])
+    for number in range(1, 300):
+        sent = {35: "D", 49: "M", 56: "ISE", 34: str(number), 52: "20300102-03:04:05"}
+        sent |= {11: dice.choice("ab"), 21: "1", 55: dice.choice("XY"), 54: dice.choice("12")}
+        sent |= {60: sent[52], 40: "1", **dice.choice([{}, {18: "G"}, {1: "x" * 600}, {1: "y"}])}
+        message = decoder.decode("".join(f"{tag}={value}\x01" for tag, value in sent.items()))
+        assert (message.fault, message.fields, rare.meets(message)) == (None, sent, 18 in sent)
+        message.fields.update({55: "changed", 18: "added"})
+        assert rare.meets(message)

@@ -64,13 +64,3 @@ def test_split(fields, end):
 def test_split_with_more_fields_than_are_remembered():
     for number in range(20_000):
         assert_same_split(f"55={number}\x0155={number // 2}\x01")
-
-
-@seeded
-@given(
-    st.lists(st.integers(0, 40) | st.integers(0, 10**5)),
-    st.lists(st.integers(-1, 40) | st.integers()),
-)
-def test_tag_set(tags, present):
-    for fields in (dict.fromkeys(present, ""), dict.fromkeys(present + tags[-1:], "")):
-        assert codec.TagSet(tuple(tags)).meets(fields) == bool(set(tags) & set(fields))

@@ -55,6 +55,17 @@ async def test_a_refusal_never_hides_a_members_own_fault_and_is_explained(tmp_pa
     assert stories[1].out.count("refused as SIMULATED") == 2
 
 
+async def test_a_story_names_the_other_uses_of_its_cl_ord_id(tmp_path, cli):
+    async with venue(tmp_path) as api:
+        member = await api.member()
+        member.send("D", "11=a|54=1")
+        await place(member, "a")
+        (duplicate,) = await place(member, "a")
+    story = (await asyncio.to_thread(cli, "explain", "a", "--data-dir", tmp_path)).out
+    assert "Message 2 of MEMBER1 (35=D) got a Reject" in story
+    assert f"Order {duplicate[37]} of MEMBER1 was rejected as DUPLICATE" in story
+
+
 async def test_a_drop_copy_shares_no_fault(tmp_path):
     sessions = [{"comp_id": "MEMBER1"}, {"comp_id": "DROP1", "drop_copy": True}]
     async with venue(tmp_path, sessions=sessions) as api:
