@@ -16,7 +16,7 @@ from fix.message import ECHOED_IDS, MAX_ID_BYTES, MAX_TEXT_BYTES, REVERSE_ROUTE,
 from fix.structure import Pair, Shape, is_checked, shape_of
 from fix.values import SOH, conforms, is_count
 
-MAX_REMEMBERED_TAGS: Final = 32_768  # over all shapes: at most about 20 MB
+MAX_REMEMBERED_TAGS: Final = 16_384  # over all shapes: at most about 10 MB
 _MOST_TAGS_REMEMBERED: Final = 256
 _LONGEST_KEPT_BODY: Final = 512
 

@@ -11,6 +11,13 @@
 #define START_MASK ((1u << START_BITS) - 1)
 #define LONGEST_NAME 255
 #define ID_BYTES 8
+#define AHEAD 16
+
+#ifdef __GNUC__
+#define PREFETCH __builtin_prefetch
+#else
+#define PREFETCH(address)
+#endif
 
 typedef struct {
     uint32_t *slots; /* 0, or some bits of a hash above an entry's start plus 1 */
@@ -38,6 +45,10 @@ static uint32_t mark_of(uint64_t hash) { return (uint32_t)(hash >> 44) << START_
 
 static Shard *shard_of(Names *self, uint64_t hash) { return self->shards + (hash >> 54); }
 
+static uint32_t first_slot(Shard *shard, uint64_t hash) {
+    return (uint32_t)(hash >> 16) & (shard->slot_count - 1);
+}
+
 static int read_name(PyObject *text, Name *name) {
     if (!(name->text = PyUnicode_AsUTF8AndSize(text, &name->size))) return 0;
     if (name->size > LONGEST_NAME) {
@@ -51,7 +62,7 @@ static int read_name(PyObject *text, Name *name) {
 /* The name's slot, or the empty one that it would take. */
 static uint32_t *slot_for(Shard *shard, const Name *name) {
     uint32_t mask = shard->slot_count - 1, mark = mark_of(name->hash);
-    for (uint32_t at = (uint32_t)(name->hash >> 16) & mask;; at = (at + 1) & mask) {
+    for (uint32_t at = first_slot(shard, name->hash);; at = (at + 1) & mask) {
         uint32_t *slot = shard->slots + at;
         if (!*slot) return slot;
         if ((*slot & ~START_MASK) != mark) continue;
@@ -93,10 +104,12 @@ static int make_room(Shard *shard, uint32_t size) {
 }
 
 /* The order that has the name already, or 0; -1 is an error. */
-static int64_t claim(Names *self, PyObject *text, PyObject *order) {
-    Name name;
-    int64_t order_id = PyLong_AsLongLong(order);
-    if ((order_id == -1 && PyErr_Occurred()) || !read_name(text, &name)) return -1;
+static int64_t claim(Names *self, Name name, PyObject *order) {
+    int64_t order_id = PyLong_Check(order) ? PyLong_AsLongLong(order) : -1;
+    if (order_id < 0) {
+        if (!PyErr_Occurred()) PyErr_SetString(PyExc_ValueError, "not an order's id");
+        return -1;
+    }
     Shard *shard = shard_of(self, name.hash);
     uint32_t size = 1 + (uint32_t)name.size + ID_BYTES;
     if (!make_room(shard, size)) {
@@ -123,8 +136,9 @@ static PyObject *Names_find(Names *self, PyObject *text) {
 
 static PyObject *Names_claim(Names *self, PyObject *const *args, Py_ssize_t count) {
     if (count != 2) return PyErr_Format(PyExc_TypeError, "claim takes 2 arguments");
-    int64_t earlier = claim(self, args[0], args[1]);
-    return earlier == -1 && PyErr_Occurred() ? NULL : PyLong_FromLongLong(earlier);
+    Name name;
+    int64_t earlier = read_name(args[0], &name) ? claim(self, name, args[1]) : -1;
+    return earlier < 0 ? NULL : PyLong_FromLongLong(earlier);
 }
 
 static PyObject *Names_add_all(Names *self, PyObject *args) {
@@ -132,10 +146,20 @@ static PyObject *Names_add_all(Names *self, PyObject *args) {
     if (!PyArg_ParseTuple(args, "O!O!", &PyList_Type, &names, &PyList_Type, &orders)) return NULL;
     if (PyList_GET_SIZE(names) != PyList_GET_SIZE(orders))
         return PyErr_Format(PyExc_ValueError, "each name needs one order");
-    for (Py_ssize_t at = 0; at < PyList_GET_SIZE(names) && at < PyList_GET_SIZE(orders); at++)
-        if (claim(self, PyList_GET_ITEM(names, at), PyList_GET_ITEM(orders, at)) == -1 &&
-            PyErr_Occurred())
-            return NULL;
+    /* A restart waits for this, and this for memory, which is therefore asked for in advance. */
+    for (Py_ssize_t first = 0; first < PyList_GET_SIZE(names); first += AHEAD) {
+        Name read[AHEAD];
+        Py_ssize_t count = Py_MIN(AHEAD, PyList_GET_SIZE(names) - first);
+        for (Py_ssize_t at = 0; at < count; at++) {
+            if (!read_name(PyList_GET_ITEM(names, first + at), read + at)) return NULL;
+            Shard *shard = shard_of(self, read[at].hash);
+            if (!shard->slots) continue;
+            PREFETCH(shard->slots + first_slot(shard, read[at].hash));
+            PREFETCH(shard->entries + shard->used);
+        }
+        for (Py_ssize_t at = 0; at < count; at++)
+            if (claim(self, read[at], PyList_GET_ITEM(orders, first + at)) < 0) return NULL;
+    }
     Py_RETURN_NONE;
 }
 
