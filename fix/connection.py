@@ -34,6 +34,7 @@ LOGGING_OUT: Final = 2
 CLOSED: Final = 3
 
 _OVERRUN_GRACE_US: Final = 1_000_000
+_UNKNOWN_LAG_US: Final = 2**60
 _OPENING_BYTES: Final = 16  # enough for a BeginString, and too few to reach a password
 
 
@@ -62,6 +63,7 @@ class Connection:
         self._deadline_us = now_us + limits.logon_timeout_ms * 1000
         self._sending_time = ""  # the last one read, and its value: a burst shares one
         self._sending_time_us: int | None = None
+        self._lag_us = _UNKNOWN_LAG_US
         self._fed_us = now_us
         self._garbled_told = 0
         self._draining = False  # messages that waited behind a gap come before new input
@@ -203,7 +205,7 @@ class Connection:
         self.framer.max_damaged = self.limits.max_damaged
         self._liveness = Liveness(heartbeat_s, now_us)
         self._gap = Gap()
-        session.output = self._outgoing.fresh
+        session.output, session.clock_lag_us = self._outgoing.fresh, self._lag_us
 
     def count_logon(self, session: Session, logon: Message, ask: bool, now_us: int) -> None:
         """Counts the peer's Logon, or notes the gap before it and, with `ask`, asks for that."""
@@ -229,9 +231,17 @@ class Connection:
         text = message.get(tags.SENDING_TIME)
         if text != self._sending_time:
             self._sending_time, self._sending_time_us = text, parse_timestamp(text)
+            self._note_lag(now_us)
         sent_us, skew_ms = self._sending_time_us, self.limits.max_clock_skew_ms
         # One that cannot be read is the decoder's to report.
         return sent_us is None or not skew_ms or abs(now_us - sent_us) <= skew_ms * 1000
+
+    def _note_lag(self, now_us: int) -> None:
+        """The message that took the least time shows best how the peer's clock stands."""
+        if self._sending_time_us is not None:
+            self._lag_us = min(self._lag_us, now_us - self._sending_time_us)
+            if self.session is not None:
+                self.session.clock_lag_us = self._lag_us
 
     # Messages after the logon
 

@@ -80,6 +80,7 @@ class Session:
         self.reset_on_logon = False
         self.connected = False  # a connection holds this session, logged on or about to be
         self.output: Output | None = None  # while there is none, messages are only stored
+        self.clock_lag_us = 0  # how far the peer's clock is behind ours
         self.interceptor: Interceptor | None = None
         # Given each message that gets a Reject or a BusinessMessageReject, with its type and text.
         self.on_refused: Callable[[Message, str, str, int], None] | None = None

@@ -13,7 +13,7 @@ import typer
 from typer import Argument, Option
 
 from service.cli.flags import DEFAULT_DATA_DIR, DataDir
-from service.cli.process import run
+from service.cli.process import complain, run
 from service.config.load import load, rules_of
 from service.config.reader import choice
 from service.errors import UserError
@@ -43,7 +43,7 @@ def register(app: typer.Typer) -> None:
 def _source(
     context: typer.Context, data_dir: Path, journal: Path | None, stream: Path | None
 ) -> "Source":
-    from service.history.days import readers
+    from service.history.days import loss_in, readers
 
     if stream is not None:
         settings = load(stream).journal
@@ -55,6 +55,8 @@ def _source(
 
         journal = Path(context.with_resource(TemporaryDirectory(prefix="atrx-stream-")))
         run(copy_out(settings, journal))
+    if loss := loss_in(journal or data_dir):
+        complain(f"{loss}: what follows is incomplete")
     return partial(readers, journal or data_dir)
 
 

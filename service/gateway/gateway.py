@@ -99,7 +99,9 @@ class Gateway:
         table = member.tables.get(message.type)
         if table is None:
             _decline(session, message, now_us)
-        elif tags.POSS_DUP_FLAG in message.fields and self._is_from_another_day(message, now_us):
+        elif tags.ORIG_SENDING_TIME in message.fields and self._is_from_another_day(
+            session, message
+        ):
             text = (
                 f"{codes.TOO_LATE}: it was first sent before this trading day began."
                 " Reset your sequence numbers when a day ends"
@@ -114,17 +116,13 @@ class Gateway:
                 member.faults.count(message.type)
             self._handlers[message.type](member, message, now_us)
 
-    def _is_from_another_day(self, message: Message, now_us: int) -> bool:
-        """A client that keeps its numbers overnight answers our ResendRequest with old orders.
-
-        Its clock may be wrong, so only the message's age is taken from it.
-        """
-        day = self._sequencer.journal.day
-        sent_us = parse_timestamp(message.get(tags.SENDING_TIME))
-        first_us = parse_timestamp(message.get(tags.ORIG_SENDING_TIME))
-        if message[tags.POSS_DUP_FLAG] != "Y" or day is None or not (sent_us and first_us):
+    def _is_from_another_day(self, session: Session, message: Message) -> bool:
+        """A client that keeps its numbers overnight answers our ResendRequest with old orders."""
+        first_us = parse_timestamp(message[tags.ORIG_SENDING_TIME])
+        is_repeat = "Y" in (message.get(tags.POSS_DUP_FLAG), message.get(tags.POSS_RESEND))
+        if first_us is None or not is_repeat:
             return False
-        return now_us - (sent_us - first_us) < day.began_us
+        return first_us + session.clock_lag_us < self._sequencer.journal.day_began_us()
 
 
 def _decline(session: Session, message: Message, now_us: int) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -13,10 +13,12 @@ import msgspec
 
 from service.engine.commands import SetDate, Start
 from service.errors import UserError
+from service.journal import BOOKMARK
 from service.journal.format import Batch, JournalError, Step, body_of, decode
+from service.journal.last_commit import read_last_commit
 from service.journal.log import Reader
 from service.journal.recovery import Recovered, read_batch, recover
-from service.journal.sqlite import DayReader, day_files
+from service.journal.sqlite import DayReader, day_files, day_number
 
 # Each call yields every day, oldest first. A reader lasts until the next is asked for.
 Source = Callable[[], Iterator[Reader]]
@@ -43,6 +45,21 @@ def readers(where: Path) -> Iterator[Reader]:
         # With no write-ahead log nothing is writing, and SQLite must not leave one behind.
         with closing(DayReader(path, at_rest=not Path(f"{path}-wal").exists())) as reader:
             yield reader
+
+
+def loss_in(folder: Path) -> str:
+    """Why a start would refuse this data directory for lacking its last batches, or nothing."""
+    if not folder.is_dir() or (folder / BOOKMARK).exists():  # a copy of a stream fetches them again
+        return ""
+    marked = read_last_commit(folder)  # first, since a running exchange adds to both
+    with suppress(JournalError, OSError):  # whoever reads the day reports that
+        for path in day_files(folder)[-1:]:
+            with closing(DayReader(path, at_rest=not Path(f"{path}-wal").exists())) as reader:
+                if marked[0] == day_number(path) and marked[1] > reader.last:
+                    return (
+                        f"{path} ends at batch {reader.last}, but batch {marked[1]} was committed"
+                    )
+    return ""
 
 
 def no_progress(what: str, done: int, total: int) -> None:

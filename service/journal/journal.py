@@ -22,7 +22,7 @@ from service.journal.format import Batch, Checkpoint, Day, SessionState, Step, e
 from service.journal.index import name_of
 from service.journal.log import Log
 from service.journal.opening import Opening
-from service.journal.recovery import Recovered
+from service.journal.recovery import Recovered, read_batch
 from service.journal.undelivered import carry_over, first_unsent
 
 CHECKPOINT_EVERY: Final = 20_000  # steps; or twice the open orders, if that is more
@@ -141,6 +141,18 @@ class Journal:
         """Today."""
         stored = self._sessions.get(f"{ours}>{theirs}")
         return stored is not None and stored.next_in > 1
+
+    def day_began_us(self) -> int:
+        """When the day before ended, or 0. Format 1 does not say, but its first step is near."""
+        day = self.day
+        if day is None or day.number == 1:
+            return 0
+        if not day.began_us:
+            for number in range(2, self.log.last + 1):
+                if steps := read_batch(self.log, number).steps:
+                    day.began_us = steps[0].time_us
+                    break
+        return day.began_us
 
     def sent(self, session: Session, begin: int, end: int) -> list[tuple[int, bytes]]:
         return self.archive.sent(self._session_names.get(session, ""), begin, end)

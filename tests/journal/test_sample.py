@@ -76,10 +76,17 @@ def test_a_tail_can_be_read_with_the_documentation_alone():
     assert commands[-1] == ["Halt", "XYZ301220P00050000", True]
 
 
+def times_in(path):
+    with closing(DayReader(path, at_rest=True)) as reader:
+        return [step.time_us for _, record in reader.scan(1) for step in decode(record, "").steps]
+
+
 async def test_the_service_goes_on_from_it(sample, monkeypatch):
+    first, second = map(times_in, day_files(sample))
     then_us = int(datetime(2026, 12, 23, tzinfo=UTC).timestamp()) * 10**6
     set_time(monkeypatch, lambda: then_us)
     async with life(sample, TABLE) as service:
+        assert first[-1] <= service.venue.sequencer.journal.day_began_us() <= second[0]
         member = Trader("MEMBER2", version="FIX.4.4")
         (fill,) = await member.come_back(service)
         assert fill.pick(97, 11, 32, 31) == ("Y", "gtc", "4", "0.95")

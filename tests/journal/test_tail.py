@@ -12,6 +12,9 @@ from service.journal import day_file, table, tail
 from service.journal.format import Batch, CommitError, Day, JournalError, encode
 from service.journal.sqlite import DayReader, SqliteLog, day_files
 from service.storage.backup import back_up
+from tests.support.cli import cli, own_logging
+
+__all__ = ["cli", "own_logging"]
 
 DAY = Day("abcdef", 1, 20300102, 1)
 OPENING = encode(Batch(1, 1, 1, day=DAY))
@@ -87,7 +90,7 @@ async def test_an_ended_day_is_one_file(log, tmp_path):
         assert reader.last == 2
 
 
-async def test_damage_anywhere_is_never_read_and_a_start_refuses_the_loss(log):
+async def test_damage_anywhere_is_never_read_and_a_start_refuses_the_loss(log, cli):
     folder = killed(log, records(3))
     (path,) = folder.glob("*-tail")
     whole, entry = path.read_bytes(), 16 + len(records(1)[0])
@@ -98,6 +101,9 @@ async def test_damage_anywhere_is_never_read_and_a_start_refuses_the_loss(log):
             assert read(folder) == [OPENING, *records(at // entry)]
     with pytest.raises(JournalError, match="batch 4 was committed"):
         SqliteLog(folder, False)
+    assert "incomplete" in cli("export", "orders", "--data-dir", folder).err
+    path.write_bytes(whole)
+    assert "incomplete" not in cli("export", "orders", "--data-dir", folder).err
 
 
 async def test_a_tail_from_another_history_is_passed_over(log, tmp_path):

@@ -271,26 +271,38 @@ def test_the_command_says_when_nothing_listens():
                 end_of_day(url)
 
 
-@pytest.mark.parametrize("skew_s", [-60, 0, 60])
-async def test_an_order_of_yesterday_that_is_resent_today_does_not_trade_again(tmp_path, skew_s):
-    def resend(member, name, age_s):
-        sent = datetime.now(UTC) + timedelta(seconds=skew_s)
-        now, first = (f"{sent - timedelta(seconds=s):%Y%m%d-%H:%M:%S.%f}"[:-3] for s in (0, age_s))
-        seq, member.next_out = member.next_out, member.next_out + 1
-        head = f"35=D|49=MEMBER1|56=ISE|34={seq}|52={now}|43=Y|122={first}|"
-        terms = f"11={name}|21=1|{CALL_50}|54=1|38=1|40=2|44=0.50|60={first}|"
-        member.writer.write(frame("FIX.4.2", head + terms))
+class Resender(Trader):
+    """Its clock may be wrong, and its resends may be slow to arrive."""
 
+    skew_s = 0
+
+    def _stamp(self, age_s):
+        then = datetime.now(UTC) + timedelta(seconds=self.skew_s - age_s)
+        return f"{then:%Y%m%d-%H:%M:%S.%f}"[:-3]
+
+    def send(self, kind, fields="", header="", late_s=0):
+        seq, self.next_out = self.next_out, self.next_out + 1
+        head = f"35={kind}|49=MEMBER1|56=ISE|34={seq}|52={self._stamp(late_s)}|{header}"
+        self.writer.write(frame("FIX.4.2", f"{head}{fields}".rstrip("|") + "|"))
+
+    async def resend(self, name, age_s, flag=43, late_s=0):
+        terms = f"11={name}|21=1|{CALL_50}|54=1|38=1|40=2|44=0.50|60={self._stamp(0)}"
+        self.send("D", terms, f"{flag}=Y|122={self._stamp(age_s)}|", late_s)
+        (answer,) = await self.sync()
+        return answer[35], (answer.get(58) or "").partition(":")[0]
+
+
+@pytest.mark.parametrize("skew_s", [-60, 0, 60])
+async def test_yesterdays_order_is_refused_when_it_is_resent(tmp_path, monkeypatch, skew_s):
+    monkeypatch.setattr(Resender, "skew_s", skew_s)
     async with life(tmp_path, settings()) as service:
-        member = await trader(service)
-        resend(member, "queued before the first start", 3600)
-        assert (await member.sync())[0][150] == "0"
+        member = await Resender().logon(service.fix.port)
+        assert await member.resend("queued before the first start", 3600) == ("8", "")
         await asyncio.gather(service.venue.end_day(), member.answer_logout())
     async with life(tmp_path, settings()) as service:
-        member = await trader(service)
+        member = await Resender().logon(service.fix.port)
         await member.sync()
-        resend(member, "yesterday", 3600)
-        resend(member, "today", 0)
-        refusal, acknowledgment = await member.sync()
-        assert (refusal[35], refusal[58].partition(":")[0]) == ("j", "TOO_LATE")
-        assert acknowledgment.pick(11, 150) == ("today", "0")
+        assert await member.resend("a", 3600) == ("j", "TOO_LATE")
+        assert await member.resend("b", 3600, flag=97) == ("j", "TOO_LATE")
+        assert await member.resend("c", 40, late_s=40) == ("j", "TOO_LATE")
+        assert await member.resend("today", 0) == ("8", "")
