@@ -16,6 +16,7 @@ from pathlib import Path
 HERE = Path(__file__).parent
 ROOT = HERE.parent
 PACKAGES = ("fix", "service")
+_EXAMPLES = ROOT / "service" / "shipped_examples"  # only an installation has them there
 
 # The order path. msgspec's structs are C already, and stay out.
 HOT = """
@@ -63,7 +64,8 @@ def group_name() -> str:
         for path in sorted(
             each for kind in ("*.py", "*.c") for each in (ROOT / package).rglob(kind)
         ):
-            digest.update(path.read_bytes())
+            if not path.is_relative_to(_EXAMPLES):
+                digest.update(path.read_bytes())
     return f"atrx_compiled.build_{digest.hexdigest()[:16]}"
 
 
